@@ -1,0 +1,19 @@
+"""The failures that a user is told about in words, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class CatchruleError(Exception):
+    """The work could not be done. The command exits with status 1."""
+
+
+class InputError(CatchruleError, ValueError):
+    """A file, setting or rule is wrong. The command exits with status 2."""
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence offering the nearest known word, or all of them if none is near."""
+    choices = sorted(known)
+    nearest = get_close_matches(str(word).lower(), choices, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."

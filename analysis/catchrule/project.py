@@ -1,0 +1,55 @@
+"""Where stocks, notebooks and the theme are: in the user's project first, then the shipped ones."""
+
+from pathlib import Path
+
+from catchrule.errors import InputError, suggest
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the shipped files inside the package; a checkout has them at its root.
+SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
+STOCK_FILE = "stock.yml"
+FISHERY_FILE = "fishery.yml"
+
+
+def project_root() -> Path:
+    """The nearest folder from here upward with `_quarto.yml` and `stocks/`, or else this one."""
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        if (folder / "_quarto.yml").is_file() and (folder / "stocks").is_dir():
+            return folder
+    return here
+
+
+def _stocks_in(root: Path) -> dict[str, Path]:
+    folders = sorted((root / "stocks").glob("*"))
+    return {folder.name: folder for folder in folders if _holds_stock(folder)}
+
+
+def _holds_stock(folder: Path) -> bool:
+    return (folder / STOCK_FILE).is_file() or (folder / FISHERY_FILE).is_file()
+
+
+def shipped_stocks() -> dict[str, Path]:
+    return _stocks_in(SHIPPED)
+
+
+def project_stocks() -> dict[str, Path]:
+    """The project's own stocks and fisheries by name, or the shipped ones if it has none."""
+    return _stocks_in(project_root()) or shipped_stocks()
+
+
+def find_stock(stock: str | Path) -> Path:
+    """The folder that `stock` names: a path, one in the project's `stocks/`, or a shipped one."""
+    path = Path(stock)
+    if path.name in (STOCK_FILE, FISHERY_FILE) and path.is_file():
+        path = path.parent
+    if _holds_stock(path):
+        return path.resolve()
+    known = shipped_stocks() | _stocks_in(project_root())
+    if str(stock) in known:
+        return known[str(stock)]
+    if path.is_dir():
+        raise InputError(
+            f"{path} holds no {STOCK_FILE}. Make one from your files with `catchrule import`."
+        )
+    raise InputError(f"No stock folder called '{stock}'. {suggest(stock, known)}")

@@ -1,0 +1,79 @@
+"""A stock's data as tidy tables: what every reader returns and what a stock folder stores.
+
+Numbers are thousands, weights kg, biomass and catch tonnes. A missing value is NaN, and a
+quantity that the source lacks has no column.
+"""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+# at_age.csv, by year and age. catch_* is the total: landings, discards and by-catch.
+AT_AGE = (
+    "numbers",
+    "f",
+    "catch_numbers",
+    "catch_weight",
+    "landings_numbers",
+    "landings_weight",
+    "discards_numbers",
+    "discards_weight",
+    "bycatch_numbers",
+    "bycatch_weight",
+    "stock_weight",
+    "maturity",
+    "natural_mortality",
+    "f_before_spawning",
+    "m_before_spawning",
+    "fecundity",
+)
+# history.csv, by year, as the source states them.
+YEARLY = (
+    "recruitment",
+    "ssb",
+    "fbar",
+    "catch",
+    "landings",
+    "discards",
+    "tac",
+    "advice",
+    "mean_length",
+)
+# indices.csv. `value` is per unit of effort; a biomass index has no age; start and end are
+# fractions of the year.
+INDEX_COLUMNS = ("index", "year", "age", "value", "effort", "start", "end")
+# ages.csv, by age.
+BY_AGE = ("selectivity", "catch_weight", "stock_weight", "maturity", "natural_mortality")
+BY_AGE_OPTIONAL = (
+    "f_before_spawning",
+    "m_before_spawning",
+    "landed_fraction",
+    "landings_weight",
+    "bycatch_f",
+    "bycatch_weight",
+    "fecundity",
+    "numbers",
+    "selectivity_cv",
+    "catch_weight_cv",
+    "stock_weight_cv",
+)
+REFERENCE_POINTS = ("blim", "bpa", "btrigger", "fmsy", "fpa", "flim")
+
+
+def _empty(*index: str) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(index), dtype=int).set_index(list(index))
+
+
+@dataclass
+class Dataset:
+    """One stock's data. Any table may be empty."""
+
+    name: str = ""
+    at_age: pd.DataFrame = field(default_factory=lambda: _empty("year", "age"))
+    yearly: pd.DataFrame = field(default_factory=lambda: _empty("year"))
+    by_age: pd.DataFrame = field(default_factory=lambda: _empty("age"))
+    indices: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=INDEX_COLUMNS))
+    fbar_ages: tuple[int, int] | None = None
+    plus_group: int | None = None  # only where the source says so
+    reference_points: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # what was read and assumed, for the user
