@@ -1,0 +1,194 @@
+"""Replace what catchrule wrote in a folder, all of it or none, and touch nothing else there."""
+
+import errno
+import hashlib
+import json
+import os
+import shutil
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from catchrule.errors import CatchruleError, InputError
+
+MANIFEST = ".catchrule.json"
+WORKROOM = ".catchrule"
+_JOURNAL = "journal.json"
+_FRONT_PAGE = "index.html"
+
+Keep = bool | Callable[[Path, Path], bool]
+Moves = list[tuple[Path, Path]]
+
+
+@contextmanager
+def staged(target: str | Path, *, keep: Keep = False, shared: bool = False) -> Iterator[Path]:
+    """Give a private folder whose files replace catchrule's own in `target` if the block succeeds.
+
+    Earlier files that are not replaced are removed, unless `keep` is true. It may be a function
+    `keep(target, folder)`, which is asked after the block while the lock is still held.
+    `shared` says that others write inside `target` too, as the stocks do beside a site's summary.
+    """
+    target = Path(target).resolve()
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{target} is a file, not a folder. Choose another output folder.")
+    inside = shared or os.path.ismount(target) or not _can_write_beside(target)
+    work = target / WORKROOM / "_here" if inside else target.parent / WORKROOM / target.name
+    with _explained(target, every=True):
+        work.parent.mkdir(parents=True, exist_ok=True)
+        lock = _acquire(work.with_name(work.name + ".lock"), target)
+    try:
+        # A new name each time, since the orphan of a killed run may still write to the old one.
+        folder = work / uuid.uuid4().hex[:8]
+        with _explained(target, every=True):
+            _recover(work, target)
+            folder.mkdir(parents=True)
+        with _explained(target, every=False):
+            yield folder
+        keeping = keep(target, folder) if callable(keep) else keep
+        with _explained(target, every=True):
+            _move_all(_plan(folder, target, keeping, inside), work)
+    finally:
+        try:
+            with _explained(target, every=True):
+                _recover(work, target)
+        finally:
+            lock.release()
+
+
+def _can_write_beside(target: Path) -> bool:
+    return not target.exists() or os.access(target.parent, os.W_OK)
+
+
+@contextmanager
+def _explained(target: Path, *, every: bool) -> Iterator[None]:
+    """Put a full disk into words, or with `every` any fault of the file system."""
+    try:
+        yield
+    except OSError as error:
+        full = error.errno == errno.ENOSPC
+        if not (full or every):
+            raise
+        remedy = "Free some space" if full else "Close any of its files, check your permissions,"
+        raise CatchruleError(
+            f"Cannot write to {target}: {error.strerror or error}. {remedy} and run again."
+        ) from error
+
+
+def _acquire(path: Path, target: Path) -> FileLock:
+    lock = FileLock(path)
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        print(f"Waiting for another run that is writing to {target}", file=sys.stderr)
+        lock.acquire()
+    return lock
+
+
+def _files(folder: Path) -> set[str]:
+    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return {path.relative_to(folder).as_posix() for path in found} - {MANIFEST}
+
+
+def _digest(path: Path) -> str | None:
+    if path.is_symlink() or not path.is_file():
+        return None
+    # Git on Windows changes the line ends of a published site, which is no edit.
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _ours(target: Path) -> dict[str, str]:
+    """The files that an earlier run wrote in `target` and that nobody has changed since."""
+    try:
+        listed = dict(json.loads((target / MANIFEST).read_text(encoding="utf-8"))["files"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return {}
+    return {
+        name: digest
+        for name, digest in listed.items()
+        if digest
+        and (target / name).resolve().is_relative_to(target)
+        and _digest(target / name) == digest
+    }
+
+
+def _plan(folder: Path, target: Path, keep: bool, inside: bool) -> Moves:
+    """Complete `folder` with the kept files and a manifest, and list the renames to make."""
+    old = _ours(target)
+    for name in old.keys() - _files(folder) if keep else ():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(target / name, folder / name)
+    new = {name: _digest(folder / name) for name in sorted(_files(folder))}
+    in_the_way = {name for name in new.keys() - old.keys() if os.path.lexists(target / name)}
+    for name in sorted(in_the_way):
+        if _digest(target / name) != new[name]:
+            raise InputError(
+                f"{target / name} was not written by catchrule, or has been edited since, so it "
+                "is left alone. Move or rename it, or choose another output folder."
+            )
+    _write(folder / MANIFEST, {"files": new})
+    aside = folder.with_name("previous")
+    if not inside and not target.exists():
+        return [(folder, target)]
+    if not inside and _holds_only(target, set(old)) and not Path.cwd().is_relative_to(target):
+        shutil.copymode(target, folder)
+        return [(target, aside), (folder, target)]
+    # Among other people's files: all the old go before any new come, and the front page is
+    # there only while everything that it links to is.
+    leaving = sorted({*old, *in_the_way, MANIFEST}, key=_arrival, reverse=True)
+    return [(target / name, aside / name) for name in leaving if (target / name).exists()] + [
+        (folder / name, target / name) for name in sorted({*new, MANIFEST}, key=_arrival)
+    ]
+
+
+def _holds_only(target: Path, names: set[str]) -> bool:
+    paths = {target / name for name in (*names, MANIFEST)}
+    return set(target.rglob("*")) <= paths | {folder for path in paths for folder in path.parents}
+
+
+def _arrival(name: str) -> tuple[bool, bool, str]:
+    return name == _FRONT_PAGE, name != MANIFEST, name
+
+
+def _write(path: Path, content: object) -> None:
+    draft = path.with_name(path.name + ".draft")
+    with draft.open("w", encoding="utf-8") as file:
+        json.dump(content, file, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _move_all(moves: Moves, work: Path) -> None:
+    """Make the renames under a journal. Removing the journal is what commits them."""
+    _write(work / _JOURNAL, [[os.path.relpath(path, work) for path in move] for move in moves])
+    for source, destination in moves:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        source.rename(destination)
+    (work / _JOURNAL).unlink()
+
+
+def _recover(work: Path, target: Path) -> None:
+    """Undo the renames of an unfinished run, whether this one or a killed one, and tidy up."""
+    journal = work / _JOURNAL
+    if journal.is_file():
+        for move in reversed(json.loads(journal.read_text(encoding="utf-8"))):
+            source, destination = ((work / name).resolve() for name in move)
+            if not destination.exists() or source.exists():
+                continue
+            put_aside = destination.is_relative_to(work) and source.is_relative_to(target)
+            if put_aside or (source.is_relative_to(work) and _untouched(destination, target)):
+                source.parent.mkdir(parents=True, exist_ok=True)
+                destination.rename(source)
+        journal.unlink()
+    shutil.rmtree(work, ignore_errors=True)
+
+
+def _untouched(path: Path, target: Path) -> bool:
+    """Whether `path` is still as a run put it, so that taking it back loses nobody's work."""
+    if path == target:
+        return False  # That rename was the run's last, so the new report is whole.
+    return path == target / MANIFEST or path in {target / name for name in _ours(target)}
