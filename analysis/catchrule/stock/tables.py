@@ -1,0 +1,140 @@
+"""Reads and writes the tidy tables of a stock folder."""
+
+import csv
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from catchrule.errors import InputError
+from catchrule.stock.headings import unit_factor
+from catchrule.stock.layout import Table, find_table
+from catchrule.stock.numerals import is_number
+from catchrule.stock.sheets import read_sheets
+
+# Text that a spreadsheet would run, or that starts with the apostrophe that prevents it.
+_NEEDS_APOSTROPHE = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n#])")
+
+
+def read_table(
+    path: Path | str,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    text: Sequence[str] = (),
+) -> pd.DataFrame:
+    """The named columns of a CSV or xlsx table, indexed by line number.
+
+    Columns in `text` are str, and the rest floats with NaN for missing values. A unit in a heading
+    is converted to ours. `attrs["ignored"]` lists the other columns.
+    """
+    known = list(dict.fromkeys([*required, *optional, *text]))
+    table = _choose_sheet(path, required, known)
+    columns = match_columns(table, required, known)
+    frame = pd.DataFrame(index=table.cells.index)
+    for name, column in columns.items():
+        if name in text:
+            frame[name] = table.text(column).map(_restore).astype(str)
+        else:
+            frame[name] = read_quantity(table, column, name)
+    frame.attrs["ignored"] = [column for column in table.cells if column not in columns.values()]
+    return frame
+
+
+def read_tables(path: Path | str, known: Sequence[str] = ()) -> list[Table]:
+    """Every table in a file, one for each sheet, with whatever columns it has."""
+    return [find_table(sheet, known) for sheet in read_sheets(path)]
+
+
+def read_quantity(table: Table, column: str, quantity: str) -> pd.Series:
+    """A column's numbers, converted from the unit that its heading states."""
+    factor = unit_factor(quantity, table.unit(column), table.source)
+    numbers = table.numbers(column)
+    if factor == 0.01 and numbers.max() <= 1:  # cells such as 50% are fractions already
+        return numbers
+    return numbers * factor if factor >= 1 else numbers / (1 / factor)
+
+
+def match_columns(table: Table, required: Sequence[str], known: Sequence[str]) -> dict[str, str]:
+    """The table's column for each known name. Refuses what is missing or looks misspelt."""
+    squeezed = {name.replace("_", ""): name for name in known}
+    columns: dict[str, str] = {}
+    for column in table.cells:
+        name = squeezed.get(column.replace("_", ""))
+        if name in columns:
+            raise InputError(f"{table.source}: the column '{name}' appears twice. Keep one.")
+        if name:
+            columns[name] = column
+    absent = [name for name in known if name not in columns]
+    for column in table.cells:
+        if column not in columns.values() and (near := _resembles(column, absent)):
+            raise InputError(
+                f"{table.source}: unknown column '{table.headings[column]}'. Did you mean "
+                f"'{near}'? If not, remove the column or give it a quite different name."
+            )
+    if missing := [name for name in required if name not in columns]:
+        found = ", ".join(list(table.cells)[:20])
+        raise InputError(
+            f"{table.source}: no column '{missing[0]}' (found: {found}). "
+            f"The header row needs {', '.join(required)}."
+        )
+    return columns
+
+
+def write_table(frame: pd.DataFrame, path: Path | str) -> None:
+    """Write UTF-8 CSV without the index. Floats round-trip, and no text can run as a formula."""
+    columns = [_written(column) for _, column in frame.items()]
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(_neutralise(str(name)) for name in frame.columns)
+        writer.writerows(zip(*columns, strict=True))
+
+
+def _choose_sheet(path: Path | str, required: Sequence[str], known: Sequence[str]) -> Table:
+    sheets = read_sheets(path)
+    if len(sheets) > 1:  # leave aside sheets of notes
+        sheets = [
+            s for s in sheets if any(is_number(c) for r in s.rows.values() for c in r)
+        ] or sheets
+    tables = [find_table(sheet, known) for sheet in sheets]
+    fitting = [table for table in tables if set(required) <= set(table.cells)]
+    if len(fitting) > 1:
+        names = " and ".join(f"'{table.name}'" for table in fitting)
+        raise InputError(f"{path}: the sheets {names} could each be the table. Keep one of them.")
+    return max(fitting or tables, key=lambda table: len(set(known) & set(table.cells)))
+
+
+def _resembles(column: str, names: Sequence[str]) -> str | None:
+    """The name that a column misspells, shortens or puts in another order."""
+    words = set(column.split("_"))
+    related = [
+        name for name in names if words <= set(name.split("_")) or sorted(name) == sorted(column)
+    ]
+    return next(iter(get_close_matches(column, names, 1, 0.72) + related), None)
+
+
+def _written(column: pd.Series) -> list[str]:
+    """Each distinct value is formatted once, since result tables repeat their labels."""
+    if column.dtype == object:  # factorize would take 1, 1.0 and True for one value
+        column = column.map(_format)
+        return list(column)
+    codes, values = pd.factorize(column)
+    formatter = repr if column.dtype.kind == "f" else _format
+    return np.array([*map(formatter, values.tolist()), ""], dtype=object)[codes].tolist()
+
+
+def _format(value: object) -> str:
+    if isinstance(value, int | float | np.number):
+        return "" if value != value else str(value)
+    return "" if value is None or value is pd.NA else _neutralise(str(value))
+
+
+def _neutralise(text: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _NEEDS_APOSTROPHE.match(text) else text
+
+
+def _restore(text: str) -> str:
+    return text[1:] if text.startswith("'") and _NEEDS_APOSTROPHE.match(text) else text
