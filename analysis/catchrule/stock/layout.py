@@ -2,20 +2,16 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
-from functools import cached_property
 from statistics import median_low
 
 import numpy as np
 import pandas as pd
 
 from catchrule.errors import InputError
-from catchrule.stock.headings import is_unit, snake_case, split_unit
+from catchrule.stock.cells import Table, as_age, as_text
+from catchrule.stock.headings import is_unit, split_unit
 from catchrule.stock.numerals import (
-    MISSING_CODES,
     Cell,
-    decimal_marks,
-    is_ambiguous,
     is_missing,
     is_number,
     readings,
@@ -24,110 +20,6 @@ from catchrule.stock.sheets import Rows, Sheet
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _FOOTNOTE_MARK = re.compile(r"[*†‡¹²³]|\(?\w\)|(sources?|notes?|nb)\b", re.IGNORECASE)
-_AGE = re.compile(r"(?:(?:ages?|[ax])[ _.]?)?(\d{1,3}) ?(\+|plus|\+ ?gp)?", re.IGNORECASE)
-
-
-@dataclass
-class Table:
-    """A table's cells as written, under snake-case names and indexed by line number."""
-
-    source: str
-    name: str
-    cells: pd.DataFrame
-    headings: dict[str, str]  # each column's heading as written
-    delimiter: str | None = None
-    title: str = ""
-    skipped: list[int] = field(default_factory=list)  # lines of footnotes and totals
-
-    def unit(self, column: str) -> str:
-        return split_unit(self.headings[column])[1]
-
-    def text(self, column: str) -> pd.Series:
-        return self.cells[column].map(as_text).astype(str)
-
-    def has_numbers(self, column: str) -> bool:
-        return any(map(is_number, self.cells[column]))
-
-    def numbers(self, column: str) -> pd.Series:
-        """The column as floats, with NaN for missing values. `7+` is 7 in a column of ages."""
-        cells = self.cells[column]
-        if column == "age":
-            cells = cells.map(lambda cell: age[0] if (age := as_age(cell)) else cell)
-        values = [self._number(cell, line, column) for line, cell in cells.items()]
-        numbers = pd.Series(values, cells.index, float, column)
-        self._refuse_stray_separator(numbers)
-        return numbers.mask(numbers.isin(MISSING_CODES))
-
-    def refuse(self, line: int, column: str, problem: str) -> InputError:
-        cell = as_text(self.cells.at[line, column])[:60]
-        return InputError(f"{self.source}, line {line}, column '{column}': '{cell}' {problem}")
-
-    def _number(self, cell: Cell, line: int, column: str) -> float:
-        if is_missing(cell):
-            return np.nan
-        values = readings(cell)
-        if not values:
-            raise self.refuse(
-                line, column, "is not a number. Correct it, or leave it empty if it is unknown."
-            )
-        if len(values) == 2 and not is_ambiguous(cell):
-            return values["."]
-        mark = self._decimal_mark
-        if mark is None:
-            raise self._ambiguous(line, column)
-        if mark not in values:
-            raise self.refuse(
-                line,
-                column,
-                f"has a different decimal mark from '{self._proofs[mark]}' in the same table. "
-                "Use one decimal mark throughout.",
-            )
-        return values[mark]
-
-    @cached_property
-    def _proofs(self) -> dict[str, Cell]:
-        """The evidence for each decimal mark, from the columns that are mostly numbers."""
-        columns = (list(cells) for _, cells in self.cells.items())
-        return decimal_marks(cell for cells in columns if _mostly_numbers(cells) for cell in cells)
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        if self._proofs:
-            return next(iter(self._proofs))
-        written = [cell for cell in self.cells.to_numpy().flat if isinstance(cell, str)]
-        commas = any("," in cell for cell in written if is_ambiguous(cell))
-        if not commas:
-            return "." if self.delimiter in (",", " ", None) else None
-        # Those who part cells with commas write thousands with them, and then some are not 1,234.
-        thousands = any(re.fullmatch(r"(\d{2,3},)?\d{3}", cell) for cell in written)
-        return "." if self.delimiter == "," and thousands else None
-
-    def _refuse_stray_separator(self, numbers: pd.Series) -> None:
-        """Among small decimals, 1,234 is more likely a slip of the mark than a thousand."""
-        column = str(numbers.name)
-        grouped = self.cells[column].map(is_ambiguous).astype(bool) & (numbers.abs() >= 1000)
-        others = numbers[~grouped].dropna()
-        if 0 < grouped.sum() <= len(others) and others.max() < 100 and (others % 1).any():
-            raise self._ambiguous(grouped.idxmax(), column)
-
-    def _ambiguous(self, line: int, column: str) -> InputError:
-        small, large = sorted(readings(self.cells.at[line, column]).values(), key=abs)[:2]
-        return self.refuse(
-            line,
-            column,
-            f"could be {small:g} or {large:.0f}. Remove the thousands separators; or, if these "
-            "are decimals, add a fourth decimal to one of them or save the table as .xlsx.",
-        )
-
-
-def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def as_age(cell: Cell) -> tuple[float, bool] | None:
-    """The age in a label such as 7, 7+ or age_7, and whether it is marked as a plus group."""
-    found = _AGE.fullmatch(as_text(cell))
-    return (float(found[1]), bool(found[2])) if found else None
 
 
 def find_table(sheet: Sheet, known: Collection[str] = ()) -> Table:
@@ -175,10 +67,6 @@ def _count_numbers(cells: list[Cell]) -> int:
     return sum(map(is_number, cells))
 
 
-def _mostly_numbers(cells: list[Cell]) -> bool:
-    return 2 * _count_numbers(cells) >= sum(not is_missing(cell) for cell in cells)
-
-
 def _header_line(rows: Rows, known: set[str]) -> int:
     lines = list(rows)[:200]
     extents = [_extent(rows[line]) for line in lines if _count_numbers(rows[line])]
@@ -193,15 +81,15 @@ def _header_line(rows: Rows, known: set[str]) -> int:
     if named[best]:
         return best
     # No familiar name: the last row of words, unless a matrix's row of labels follows it.
-    first = next((line for line in wide if _count_numbers(rows[line]) >= width / 2), wide[-1])
+    first = next((line for line in wide if _count_numbers(rows[line])), wide[-1])
     labels = not is_number(rows[first][0]) and _are_labels(rows[first][1:])
     return first if labels else max((line for line in wide if line < first), default=first)
 
 
 def _are_labels(cells: list[Cell]) -> bool:
     """Whether the cells count up in ones, as ages and years do."""
-    values = [readings(cell).get(".") for cell in cells[:2]]
-    return len(values) == 2 and None not in values and np.diff(values)[0] == 1
+    values = [readings(cell).get(".", np.nan) for cell in cells[:2]]
+    return len(values) == 2 and values[1] - values[0] == 1
 
 
 def _with_units_row(header: list[str], body: Rows) -> list[str]:
@@ -277,12 +165,15 @@ def _check_widths(sheet: Sheet, header: list[str], body: Rows) -> None:
 
 
 def _column_names(header: list[str], where: str) -> list[str]:
+    """Headings that differ but give one name get trailing underscores, for the reader to judge."""
     names: dict[str, None] = {}
+    seen = set()
     for place, heading in enumerate(header, 1):
-        name = split_unit(heading)[0] or f"column_{place}"
-        if name in names and snake_case(heading) != name and heading not in header[: place - 1]:
-            name = snake_case(heading)  # the same word in two units, as catch (t) and catch (%)
-        if name in names:
+        if heading and heading.lower() in seen:
             raise InputError(f"{where}: the column '{heading}' appears twice. Keep one of them.")
+        seen.add(heading.lower())
+        name = split_unit(heading)[0] or f"column_{place}"
+        while name in names:
+            name += "_"
         names[name] = None
     return list(names)

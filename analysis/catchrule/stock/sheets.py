@@ -15,6 +15,7 @@ from catchrule.stock.numerals import Cell, is_number
 from catchrule.stock.text import ZIP_SIGNATURE, decode, read_bytes
 
 MAX_CELLS = 2_000_000
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 Rows = dict[int, list[Cell]]
@@ -46,6 +47,32 @@ def read_sheets(path: Path | str) -> list[Sheet]:
     if len(sheets) == 1:
         sheets[0].source = str(path)
     return sheets
+
+
+def table_files(path: Path) -> list[Path]:
+    """The file itself if it is named as a table, or a folder's tables, without hidden ones."""
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    return [
+        file
+        for file in files
+        if file.suffix.lower() in _SUFFIXES and not file.name.startswith((".", "~$"))
+    ]
+
+
+def first_words(path: Path) -> set[str]:
+    """The words at the top of a table file, without case or underscores, to tell its format."""
+    if not path.is_file() or path.suffix.lower() not in (*_SUFFIXES, ".txt"):
+        return set()
+    try:
+        content = read_bytes(path)
+        if content.startswith(ZIP_SIGNATURE):
+            top = str(list(islice(read_sheets(path)[0].rows.values(), 20)))
+        else:
+            top = decode(content, path)[:5000]
+    except InputError:
+        return set()
+    top = top.lower().replace("_", "")
+    return {*re.findall(r"\w+", top), *re.findall(r"\w+", top.replace(" ", ""))}
 
 
 def _delimited(text: str, path: Path) -> Sheet:

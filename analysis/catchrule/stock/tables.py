@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from catchrule.errors import InputError
+from catchrule.stock.cells import Table
 from catchrule.stock.headings import unit_factor
-from catchrule.stock.layout import Table, find_table
+from catchrule.stock.layout import find_table
 from catchrule.stock.numerals import is_number
 from catchrule.stock.sheets import read_sheets
 
@@ -69,7 +70,7 @@ def match_columns(table: Table, required: Sequence[str], known: Sequence[str]) -
             columns[name] = column
     absent = [name for name in known if name not in columns]
     for column in table.cells:
-        if column not in columns.values() and (near := _resembles(column, absent)):
+        if column not in columns.values() and (near := resembles(column, absent)):
             raise InputError(
                 f"{table.source}: unknown column '{table.headings[column]}'. Did you mean "
                 f"'{near}'? If not, remove the column or give it a quite different name."
@@ -106,7 +107,7 @@ def _choose_sheet(path: Path | str, required: Sequence[str], known: Sequence[str
     return max(fitting or tables, key=lambda table: len(set(known) & set(table.cells)))
 
 
-def _resembles(column: str, names: Sequence[str]) -> str | None:
+def resembles(column: str, names: Sequence[str]) -> str | None:
     """The name that a column misspells, shortens or puts in another order."""
     words = set(column.split("_"))
     related = [
