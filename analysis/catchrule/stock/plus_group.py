@@ -20,7 +20,12 @@ def collapse(at_age: pd.DataFrame, age: int) -> pd.DataFrame:
     if not (ages > age).any():
         return at_age.copy()
     old = at_age[ages >= age]
-    fish = _abundance(old)
+    plus = pool(old, _abundance(old)).assign(age=age).set_index("age", append=True)
+    return pd.concat([at_age[ages < age], plus]).sort_index()
+
+
+def pool(old: pd.DataFrame, fish: pd.Series) -> pd.DataFrame:
+    """One row for all the rows that share a first index label, each holding `fish` fish."""
     merged = {column: _mean(old[column], fish) for column in old}
     for part in _COMPONENTS:
         numbers, weight = f"{part}_numbers", f"{part}_weight"
@@ -32,16 +37,15 @@ def collapse(at_age: pd.DataFrame, age: int) -> pd.DataFrame:
         merged["numbers"] = _total(old["numbers"])
     merged |= _mortality(old, fish)
     merged |= _spawning(old, fish, merged)
-    plus = pd.DataFrame(merged).assign(age=age).set_index("age", append=True)
-    return pd.concat([at_age[ages < age], plus[at_age.columns]]).sort_index()
+    return pd.DataFrame(merged)[old.columns]
 
 
 def _total(values: pd.Series) -> pd.Series:
-    return values.groupby(level="year").sum(min_count=1)
+    return values.groupby(level=0).sum(min_count=1)
 
 
 def _mean(values: pd.Series, weights: pd.Series) -> pd.Series:
-    """The weighted mean in each year; NaN where nothing has weight."""
+    """The weighted mean of each group; NaN where nothing has weight."""
     total = _total(weights.where(values.notna()))
     return _total(values * weights) / total.where(total > 0)
 
@@ -49,10 +53,10 @@ def _mean(values: pd.Series, weights: pd.Series) -> pd.Series:
 def _abundance(old: pd.DataFrame) -> pd.Series:
     m = old.get("natural_mortality", pd.Series(_NOMINAL_M, old.index)).fillna(_NOMINAL_M)
     z = m + _NOMINAL_F
-    fish = np.exp(z - z.groupby(level="year").cumsum())
+    fish = np.exp(z - z.groupby(level=0).cumsum())
     for column in ("landings_numbers", "catch_numbers", "numbers"):  # the best comes last
         if column in old:
-            known = old[column].groupby(level="year").transform("sum") > 0
+            known = old[column].groupby(level=0).transform("sum") > 0
             fish = old[column].fillna(0).where(known, fish)
     return fish
 
@@ -75,7 +79,7 @@ def _rate(mortality: pd.Series, fish: pd.Series) -> pd.Series:
 
 def _unless_level(values: pd.Series, merged: pd.Series) -> pd.Series:
     """A value that all the merged ages share is kept exactly, free of rounding error."""
-    by_year = values.groupby(level="year")
+    by_year = values.groupby(level=0)
     return merged.mask(by_year.min() == by_year.max(), by_year.max())
 
 
