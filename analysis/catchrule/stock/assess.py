@@ -1,0 +1,172 @@
+"""Assess a stock from its real catches and indices."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from catchrule.assessment.diagnostics import Diagnosis
+from catchrule.assessment.fit import Fit, fit
+from catchrule.assessment.inputs import FEWEST_YEARS, Grid, catch_grid, observations
+from catchrule.assessment.settings import Assessment, FShrinkage
+from catchrule.errors import InputError
+from catchrule.population.dynamics import Population
+from catchrule.population.schedule import Schedule
+from catchrule.settings import Array
+from catchrule.stock.dataset import Dataset
+
+_PEELS = 5
+_NOTABLE_CHANGE = 0.2
+_QUANTITIES = ["ssb", "fbar", "recruitment"]
+_REMEDY = (
+    "Shrinkage (assessment.f_shrinkage), a lower assessment.q_plateau_age or a younger plus group "
+    "usually steadies XSA; for either method, look for an index that contradicts the catches."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class AssessedHistory:
+    """An assessment of real data. The diagnostic tables are computed when first asked for."""
+
+    at_age: pd.DataFrame  # with `numbers` and `f`; the year after the catches has no recruits
+    converged: bool
+    iterations: int
+    notes: list[str]
+    _diagnosis: Diagnosis = field(repr=False)
+    _grid: Grid = field(repr=False)
+    _fbar_ages: tuple[int, int] = field(repr=False)
+
+    @cached_property
+    def catchability(self) -> pd.DataFrame:
+        """index, age, q, power, se."""
+        return self._diagnosis.catchability()
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """index, year, age, observed, fitted, residual, weight."""
+        return self._diagnosis.residuals()
+
+    @cached_property
+    def retrospective(self) -> pd.DataFrame:
+        """peel, last_year, converged, year, ssb, fbar, recruitment. Peel 0 has all the data."""
+        data, settings = self._diagnosis.data, self._diagnosis.settings
+        runs = [self._run(0, self._diagnosis.fit)]
+        for peel in range(1, min(_PEELS, data.years - FEWEST_YEARS) + 1):
+            runs.append(self._run(peel, fit(data.in_years(0, data.years - peel), settings)))
+        return pd.concat(runs, ignore_index=True)
+
+    @cached_property
+    def mohns_rho(self) -> pd.DataFrame:
+        """quantity, rho, peels: the mean relative error in the last year of the converged peels."""
+        runs = self.retrospective
+        full = runs[runs["peel"] == 0].set_index("year")[_QUANTITIES]
+        tips = runs.query("peel > 0 and converged and year == last_year").set_index("year")
+        errors = tips[_QUANTITIES] / full.where(full > 0) - 1
+        table = pd.DataFrame({"rho": errors.mean(), "peels": errors.count()})
+        return table.rename_axis("quantity").reset_index()
+
+    def _run(self, peel: int, fitted: Fit) -> pd.DataFrame:
+        grid = Grid(self._grid.ages, self._grid.years[: fitted.f.shape[1]])
+        numbers, f = fitted.numbers[..., 0].copy(), fitted.f[..., 0].copy()
+        schedule = _years_as_replicates(self.at_age, grid, self._fbar_ages, f)
+        return pd.DataFrame(
+            {
+                "peel": peel,
+                "last_year": grid.years[-1],
+                "converged": bool(fitted.converged[0]),
+                "year": grid.years,
+                "ssb": Population(numbers, schedule).ssb(1.0),
+                "fbar": schedule.fbar(f),
+                "recruitment": numbers[0],
+            }
+        )
+
+
+def assess_dataset(
+    data: Dataset, settings: Assessment, fbar_ages: tuple[int, int]
+) -> AssessedHistory:
+    """Fit the method in `settings`. Any N and F that `data` holds are replaced."""
+    grid = catch_grid(data.at_age, settings.first_year)
+    if not grid.ages[0] <= fbar_ages[0] <= fbar_ages[1] <= grid.ages[-1]:
+        raise InputError(
+            f"fbar_ages {list(fbar_ages)} must lie within the stock's ages, "
+            f"{grid.ages[0]} to {grid.ages[-1]}."
+        )
+    observed, notes = observations(data.at_age, data.indices, settings, grid)
+    fitted = fit(observed, settings)
+    diagnosis = Diagnosis(observed, settings, fitted, grid.years[0])
+    converged, iterations = bool(fitted.converged[0]), int(fitted.iterations[0])
+    _refuse_nonsense(diagnosis)
+    if not converged:
+        notes.insert(
+            0,
+            f"{settings.name} did not converge in {iterations} iterations, so its numbers cannot "
+            f"be relied on. Raise assessment.max_iterations. {_REMEDY}",
+        )
+    if data.plus_group is None:
+        notes.append(f"The last age, {grid.ages[-1]}, is assessed as a plus group.")
+    at_age = _filled(data.at_age, grid, fitted, observed.m)
+    notes += diagnosis.notes()
+    if settings.model == "xsa" and settings.f_shrinkage is None:
+        notes[:0] = _warn_if_shrinkage_matters(diagnosis, grid, fbar_ages)
+    return AssessedHistory(at_age, converged, iterations, notes, diagnosis, grid, fbar_ages)
+
+
+def _warn_if_shrinkage_matters(
+    diagnosis: Diagnosis, grid: Grid, fbar_ages: tuple[int, int]
+) -> list[str]:
+    """Without shrinkage, only the catchability plateau holds XSA's level, often weakly."""
+    shrunk = fit(
+        diagnosis.data, diagnosis.settings.model_copy(update={"f_shrinkage": FShrinkage()})
+    )
+    rows = slice(grid.ages.index(fbar_ages[0]), grid.ages.index(fbar_ages[1]) + 1)
+    plain, steadied = (fitted.f[rows, -1].mean() for fitted in (diagnosis.fit, shrunk))
+    if not shrunk.converged[0] or abs(plain - steadied) <= _NOTABLE_CHANGE * steadied:
+        return []
+    return [
+        f"This XSA has no F shrinkage, and that matters: Fbar in {grid.years[-1]} is {plain:.3f}, "
+        f"against {steadied:.3f} with `f_shrinkage: {{se: {FShrinkage().se}}}`. Look at the "
+        "residuals and the retrospective runs before relying on it."
+    ]
+
+
+def _refuse_nonsense(diagnosis: Diagnosis) -> None:
+    settings, fitted = diagnosis.settings, diagnosis.fit
+    if not diagnosis.step.votes.total_weight.any():
+        raise InputError(
+            f"{settings.name} has no index to tune with. {' '.join(diagnosis.unused_series())} "
+            "Add a longer or more recent index, or lengthen assessment.taper."
+        )
+    if fitted.ran_away[0]:
+        raise InputError(
+            f"{settings.name} finds no stock that fits these catches and indices: after "
+            f"{fitted.iterations[0]} iterations the highest F in the last year is "
+            f"{fitted.f[:, -1].max():.2g}. {_REMEDY}"
+        )
+
+
+def _filled(at_age: pd.DataFrame, grid: Grid, fitted: Fit, m: Array) -> pd.DataFrame:
+    numbers, f = fitted.numbers[..., 0], fitted.f[..., 0]
+    alive = numbers[:, -1] * np.exp(-f[:, -1] - m[:, -1])
+    survivors = np.concatenate([[np.nan], alive[:-2], [alive[-2:].sum()]])
+    cells = Grid(grid.ages, range(grid.years[0], grid.years[-1] + 2)).cells
+    return at_age.reindex(at_age.index.union(cells)).assign(
+        numbers=pd.Series(np.append(numbers.T, survivors), cells),
+        f=pd.Series(f.T.ravel(), grid.cells),
+    )
+
+
+def _years_as_replicates(
+    at_age: pd.DataFrame, grid: Grid, fbar_ages: tuple[int, int], f: Array
+) -> Schedule:
+    """The schedule that gives each year's SSB when fished at 1."""
+    biology = {
+        name: grid.matrix(at_age, name)
+        for name in ("stock_weight", "maturity", "natural_mortality")
+    }
+    timing = {
+        name: grid.matrix(at_age, name, 0.0) for name in ("f_before_spawning", "m_before_spawning")
+    }
+    unused = dict.fromkeys(("catch_weight", "landed_weight", "bycatch_f", "bycatch_weight"), 0 * f)
+    return Schedule(grid.ages[0], fbar_ages, f, **biology, **timing, **unused)  # type: ignore[arg-type]
