@@ -1,0 +1,308 @@
+"""The blocks that a report is made of, the same for every render engine and format.
+
+Prose, headings and captions are Markdown, so a user's words go into them through `text`.
+Table cells, column names, alt text and front matter are plain text, and are made inert here.
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import io
+import math
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from catchrule.errors import InputError
+from catchrule.present.inert import code, link, text, user_markdown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+__all__ = [
+    "Block",
+    "Verdicts",
+    "code",
+    "downloads",
+    "engine",
+    "figure",
+    "front_matter",
+    "heading",
+    "link",
+    "section",
+    "show",
+    "slug",
+    "table",
+    "text",
+    "user_markdown",
+]
+
+ENGINE_VARIABLE = "CATCHRULE_ENGINE"
+DEEPEST_SHADE = 4
+VERDICT_SHADES = {"Precautionary": 2, "Borderline": -1, "Not precautionary": -3}
+_ALIGNMENTS = {"l": ":--", "c": ":-:", "r": "--:"}
+
+
+@dataclass(frozen=True)
+class Block:
+    """One output of a cell: what the report gets, and what Jupyter shows in its place."""
+
+    report: dict[str, Any]
+    preview: dict[str, str]
+
+
+Content: TypeAlias = "Block | str | Iterable[Content] | None"
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """What lets a reader of the HTML judge a table's rows against another risk threshold.
+
+    `risk`, `se` and `threshold` are fractions. The table's `column` holds the report's own
+    verdicts. It is shaded by verdict, as are the columns in `also_shade`.
+    """
+
+    risk: Sequence[float]
+    se: Sequence[float]
+    threshold: float
+    column: str = "Verdict"
+    also_shade: Sequence[str] = field(default_factory=tuple)
+
+
+def engine() -> str:
+    """The render engine with its version, for a provenance section."""
+    return os.environ.get(ENGINE_VARIABLE, "none (the notebook was run on its own)")
+
+
+def show(*content: Content) -> None:
+    """Add blocks, Markdown strings and lists of them to the report. None and "" add nothing."""
+    from IPython.display import display
+
+    for block in _blocks(content):
+        display(block.preview, metadata={"catchrule": block.report}, raw=True)
+
+
+def _blocks(content: Content) -> Iterator[Block]:
+    if isinstance(content, Block):
+        yield content
+    elif isinstance(content, str):
+        if content.strip():
+            yield _markdown(content)
+    elif content is not None:
+        for part in content:
+            yield from _blocks(part)
+
+
+def _markdown(source: str, preview: str | None = None) -> Block:
+    shown = re.sub(r"\[([^][]*)\]\{\.verbatim\}", r"<code>\1</code>", preview or source)
+    shown = re.sub(r" *\{#(sec|eq)-[\w-]+\}| \{\.unnumbered \.unlisted\}", "", shown)
+    return Block({"markdown": source}, {"text/markdown": shown})
+
+
+def slug(name: object) -> str:
+    """A part of a label made from any name. Different names give different parts."""
+    plain = re.sub(r"[^a-z0-9]+", "-", str(name).lower()).strip("-")
+    if plain and plain == str(name):
+        return plain
+    return f"{plain}-{hashlib.sha256(ascii(name).encode()).hexdigest()[:6]}".lstrip("-")
+
+
+def _checked(label: str, kind: str) -> str:
+    if not re.fullmatch(rf"{kind}-[\w-]*\w", label, re.ASCII):
+        raise ValueError(f"The label {label!r} must be like '{kind}-name'. See markup.slug.")
+    return label
+
+
+def _one_line(markdown: str) -> str:
+    return re.sub(r"\s*\n\s*", " ", markdown.strip())
+
+
+def heading(title: str, label: str | None = None, level: int = 1) -> Block:
+    """A numbered heading. With a label such as "sec-risk", prose can refer to `@sec-risk`."""
+    anchor = f" {{#{_checked(label, 'sec')}}}" if label else ""
+    return _markdown(f"{'#' * level} {_one_line(title)}{anchor}")
+
+
+def section(title: str, *content: Content, label: str | None = None, level: int = 1) -> list[Block]:
+    """A heading and its content, or nothing at all if there is no content."""
+    blocks = list(_blocks(content))
+    return [heading(title, label, level), *blocks] if blocks else []
+
+
+def downloads() -> Block:
+    """In the HTML only, links to whichever other formats and tables the run has written."""
+    return Block({"downloads": True}, {"text/markdown": ""})
+
+
+def front_matter(
+    title: str,
+    *,
+    subtitle: str | None = None,
+    working_group: str | None = None,
+    authors: Sequence[str] | str = (),
+    date: object = None,
+    logo: str | Path | None = None,
+) -> Block:
+    """The title block, which also supplies the running heads."""
+    names = authors if isinstance(authors, str) else ", ".join(authors)
+    given = {"title": title, "subtitle": subtitle, "group": working_group}
+    fields = {key: text(v) for key, v in (given | {"byline": names, "issued": date}).items() if v}
+    preview = "# " + "\n\n".join(fields.values())
+    return Block(
+        {"front_matter": fields, "logo": _logo(Path(logo)) if logo else None},
+        {"text/markdown": preview},
+    )
+
+
+def _logo(path: Path) -> dict[str, str]:
+    from xml.etree import ElementTree
+
+    from PIL import Image
+
+    try:
+        data, kind = path.read_bytes(), "svg"
+        if path.suffix.lower() == ".svg":
+            _require_plain_svg(ElementTree.fromstring(data))
+        else:
+            with Image.open(io.BytesIO(data)) as image:
+                picture, redrawn, kind = image.convert("RGBA"), io.BytesIO(), "png"
+            picture.thumbnail((1200, 600))
+            picture.save(redrawn, "png")
+            data = redrawn.getvalue()
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        reason = "it is not a picture" if "identify" in str(error) else error
+        raise InputError(
+            f"{path} cannot be the logo: {getattr(error, 'strerror', None) or reason}. "
+            "Give a PNG, JPEG or self-contained SVG file."
+        ) from error
+    return {"kind": kind, "base64": base64.b64encode(data).decode()}
+
+
+def _require_plain_svg(root: Any) -> None:
+    if not root.tag.endswith("svg"):
+        raise ValueError("it is not a picture")
+    for element in root.iter():
+        targets = [value for key, value in element.attrib.items() if key.endswith("href")]
+        if element.tag.endswith("script") or not all(
+            target.startswith(("#", "data:image/")) for target in targets
+        ):
+            raise ValueError("it holds a script or refers to another file")
+
+
+def figure(drawing: Figure, *, caption: str, alt: str, label: str) -> list[Block]:
+    """A matplotlib figure as one SVG, which is then closed. The PDF's text is 6.7 inches wide."""
+    import matplotlib
+
+    svg = io.StringIO()
+    with matplotlib.rc_context({"svg.fonttype": "path", "svg.hashsalt": "catchrule"}):
+        drawing.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(drawing)
+    options = {"label": _checked(label, "fig"), "fig-cap": _one_line(caption), "fig-alt": alt}
+    return [
+        Block({"options": options}, {"image/svg+xml": svg.getvalue(), "text/plain": alt}),
+        _markdown("", preview=options["fig-cap"]),
+    ]
+
+
+def table(
+    frame: DataFrame,
+    *,
+    caption: str | None = None,
+    label: str | None = None,
+    align: str | None = None,
+    widths: Sequence[float] | None = None,
+    shading: Mapping[str, Sequence[int]] | None = None,
+    sort: Mapping[str, Sequence[float]] | None = None,
+    verdicts: Verdicts | None = None,
+    markdown: Sequence[str] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Block | None:
+    """A table of strings without its index, or None if it has no rows.
+
+    `align` has an l, c or r per column; the default is left for the first, right for the rest.
+    `widths` are relative; the default follows the content. `shading` gives a level per row for
+    some columns: 0 for none, 1 to 4 for deeper blue, -1 to -4 for deeper orange. Any `sort`, even
+    an empty one, makes the HTML sortable: by these numbers where given, and otherwise by text.
+    The cells of the columns in `markdown` are Markdown, as are the names that `headers` replaces.
+    """
+    if frame.empty:
+        return None
+    names = list(frame.columns)
+    align = align or "l".ljust(len(names), "r")
+    if len(align) != len(names) or len(widths or names) != len(names):
+        raise ValueError(f"align and widths need an entry for each of {names}.")
+    if bool(caption) != bool(label):
+        raise ValueError("A table has both a caption and a label, or neither.")
+    marks = _cell_marks(frame, shading or {}, sort or {}, verdicts)
+    head = [(headers or {}).get(name) or text(name) for name in names]
+    body = [
+        [_cell(value, name in markdown) for name, value in zip(names, row, strict=True)]
+        for row in frame.astype(object).where(frame.notna(), "").to_numpy()
+    ]
+    whole = {
+        "widths": ",".join(str(float(width)) for width in widths) if widths else None,
+        "sortable": None if sort is None else "true",
+        "threshold": float(verdicts.threshold) if verdicts else None,
+    }
+    marked = [
+        [_marked(cell, marks[name][number]) for name, cell in zip(names, row, strict=True)]
+        for number, row in enumerate(body)
+    ]
+    source = _pipes([_marked(head[0], whole), *head[1:]], align, marked)
+    if not (caption and label):
+        return _markdown(source, _pipes(head, align, body))
+    return _markdown(
+        f"::: {{#{_checked(label, 'tbl')}}}\n{source}\n\n{_one_line(caption)}\n:::",
+        f"{_one_line(caption)}\n\n{_pipes(head, align, body)}",
+    )
+
+
+def _cell(value: object, is_markdown: bool) -> str:
+    return _one_line(str(value)) if is_markdown else text(value)
+
+
+def _cell_marks(
+    frame: DataFrame,
+    shading: Mapping[str, Sequence[int]],
+    sort: Mapping[str, Sequence[float]],
+    verdicts: Verdicts | None,
+) -> dict[str, list[dict[str, Any]]]:
+    """The attributes of each cell, by column and row."""
+    marks: dict[str, list[dict[str, Any]]] = {
+        name: [{} for _ in range(len(frame))] for name in frame.columns
+    }
+
+    def mark(name: str, key: str, values: Iterable[Any]) -> None:
+        for cell, value in zip(marks[name], values, strict=True):
+            cell[key] = value
+
+    for name, levels in shading.items():
+        if not all(abs(level) <= DEEPEST_SHADE for level in levels):
+            raise ValueError(f"The shading of {name!r} must lie within ±{DEEPEST_SHADE}.")
+        mark(name, "shade", (int(level) or None for level in levels))
+    for name, numbers in sort.items():
+        mark(name, "sort", (float(n) if math.isfinite(n) else "" for n in numbers))
+    if verdicts:
+        mark(verdicts.column, "risk", map(float, verdicts.risk))
+        mark(verdicts.column, "se", map(float, verdicts.se))
+        for name in (verdicts.column, *verdicts.also_shade):
+            mark(name, "shade", map(VERDICT_SHADES.get, frame[verdicts.column]))
+            mark(name, "judged", ["true"] * len(frame))
+    return marks
+
+
+def _marked(cell: str, marks: Mapping[str, Any]) -> str:
+    pairs = " ".join(f'{key}="{value}"' for key, value in marks.items() if value is not None)
+    return f"[{cell}]{{.cell-marks {pairs}}}" if pairs else cell
+
+
+def _pipes(head: list[str], align: str, body: list[list[str]]) -> str:
+    rows = [head, [_ALIGNMENTS[side] for side in align], *body]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

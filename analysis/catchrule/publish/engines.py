@@ -1,0 +1,183 @@
+"""The two ways from a manuscript to report.html, report.pdf and report.docx."""
+
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import typst
+import yaml
+
+from catchrule.errors import CatchruleError, InputError, suggest
+from catchrule.publish.manuscript import MANUSCRIPT
+from catchrule.publish.sources import SETTINGS_FILE
+
+WRITERS = {"html": "html", "pdf": "typst", "docx": "docx"}
+_ENGINES = ("auto", "quarto", "embedded")
+_OLDEST_QUARTO = (1, 7)
+# The keys of _quarto.yml that are options to pandoc. The others reach the theme as metadata.
+_PANDOC_OPTIONS = (
+    *("template", "css", "toc", "toc-depth", "number-sections", "embed-resources"),
+    *("reference-doc", "include-in-header", "include-before-body", "include-after-body"),
+)
+_WARNINGS_THAT_FAIL = {
+    r"Unable to resolve crossref (@[\w-]+)": "{} refers to nothing in the report",
+    r"(?:label `<|key `)([\w-]+)>?` does not exist": "@{} refers to nothing in the report",
+    r"Could not fetch resource ([^\s:]+)": "the file {} is missing",
+}
+
+
+@dataclass(frozen=True)
+class Quarto:
+    program: str
+    version: str
+    name = "quarto"
+
+    def __str__(self) -> str:
+        return f"Quarto {self.version}"
+
+    def render(self, work: Path, settings: Mapping[str, Any], formats: Sequence[str]) -> None:
+        wanted = {
+            WRITERS[name]: settings["format"].get(WRITERS[name], "default") for name in formats
+        }
+        chosen = yaml.safe_dump({**settings, "format": wanted})
+        (work / SETTINGS_FILE).write_text(chosen, encoding="utf-8")
+        fonts = os.pathsep.join(_font_folders(work))
+        _call([self.program, "render", MANUSCRIPT, "--to", "all"], work, TYPST_FONT_PATHS=fonts)
+
+
+@dataclass(frozen=True)
+class Embedded:
+    program: str
+    version: str
+    name = "embedded"
+
+    def __str__(self) -> str:
+        return f"embedded ({self.version})"
+
+    def render(self, work: Path, settings: Mapping[str, Any], formats: Sequence[str]) -> None:
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(lambda name: self._write(work, settings, WRITERS[name]), formats))
+
+    def _write(self, work: Path, settings: Mapping[str, Any], writer: str) -> None:
+        own = settings["format"].get(writer)
+        chosen = {**settings, **(own if isinstance(own, dict) else {})}
+        filters = [
+            item["path"] if isinstance(item, dict) else item for item in chosen.get("filters", ())
+        ]
+        options = {key: chosen.pop(key) for key in _PANDOC_OPTIONS if key in chosen} | {
+            "from": "markdown",
+            "to": writer,
+            "output-file": "report.typ" if writer == "typst" else f"report.{writer}",
+            "standalone": True,
+            "wrap": "none",
+            "html-math-method": {"method": "mathml"},
+            "filters": [*filters, str(Path(__file__).with_name("crossref.lua"))],
+            "metadata-files": [f"{writer}-metadata.yml"],
+        }
+        (work / f"{writer}-metadata.yml").write_text(yaml.safe_dump(chosen), encoding="utf-8")
+        (work / f"{writer}.yml").write_text(yaml.safe_dump(options), encoding="utf-8")
+        _call([self.program, "--defaults", f"{writer}.yml", MANUSCRIPT], work)
+        if writer == "typst":
+            typeset(work / "report.typ", work / "report.pdf")
+
+
+def typeset(source: Path, output: Path, **options: Any) -> None:
+    """Compile a Typst file, which can read nothing outside its own folder."""
+    try:
+        typst.compile(source, output, font_paths=_font_folders(source.parent), **options)
+    except (typst.TypstError, RuntimeError) as error:
+        raise CatchruleError(f"Typst could not set the report: {_cause(str(error))}") from error
+
+
+def choose_engine(wanted: str) -> Quarto | Embedded:
+    """The engine that was asked for. "auto" is Quarto if a working, recent one is installed."""
+    if wanted not in _ENGINES:
+        raise InputError(f"There is no engine called '{wanted}'. {suggest(wanted, _ENGINES)}")
+    program = None if wanted == "embedded" else _quarto_on_path()
+    if program and (quarto := _working_quarto(program)):
+        return quarto
+    if wanted == "quarto":
+        raise InputError(
+            "No working Quarto {}.{} or later is on the PATH. ".format(*_OLDEST_QUARTO)
+            + "Install it from quarto.org, or use --engine embedded."
+        )
+    return _embedded()
+
+
+def _quarto_on_path() -> str | None:
+    # Full paths, since Windows would otherwise look in the working directory first.
+    folders = (Path(folder) for folder in os.get_exec_path() if Path(folder).is_absolute())
+    names = ("quarto.exe", "quarto.cmd") if os.name == "nt" else ("quarto",)
+    found = (shutil.which(str(folder / name)) for folder in folders for name in names)
+    return next(filter(None, found), None)
+
+
+@cache
+def _working_quarto(program: str) -> Quarto | None:
+    try:
+        found = re.match(r"(\d+)\.(\d+)\S*", _call([program, "--version"], Path(program).parent))
+    except CatchruleError:
+        return None
+    recent = found and (int(found[1]), int(found[2])) >= _OLDEST_QUARTO
+    return Quarto(program, found[0]) if found and recent else None
+
+
+@cache
+def _embedded() -> Embedded:
+    folder = _package_folder("pypandoc") / "files"
+    program = str(folder / ("pandoc.exe" if os.name == "nt" else "pandoc"))
+    pandoc = _call([program, "--version"], folder).split()[1]
+    return Embedded(program, f"pandoc {pandoc}, Typst {version('typst')}")
+
+
+def _package_folder(name: str) -> Path:
+    """Where a package is installed, without the cost of importing it."""
+    spec = find_spec(name)
+    if not spec or not spec.origin:
+        raise CatchruleError(f"The package {name} is missing. Install catchrule again.")
+    return Path(spec.origin).parent
+
+
+def _font_folders(work: Path) -> list[str]:
+    dejavu = _package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+    return [str(work / "reports" / "theme"), str(dejavu)]
+
+
+def _call(command: list[str], folder: Path, **variables: str) -> str:
+    # Under a bare `quarto render`, these describe the outer project and not this render.
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("QUARTO_PROJECT")}
+    name = Path(command[0]).stem
+    try:
+        done = subprocess.run(
+            command,
+            cwd=folder,
+            env={"SOURCE_DATE_EPOCH": "315532800", **inherited, **variables, "NO_COLOR": "1"},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+    except OSError as error:
+        raise CatchruleError(f"Cannot run {command[0]}: {error.strerror}.") from error
+    for pattern, cause in _WARNINGS_THAT_FAIL.items():
+        if found := re.search(pattern, done.stderr):
+            raise CatchruleError(f"The report cannot be rendered: {cause.format(found[1])}.")
+    if done.returncode:
+        raise CatchruleError(f"{name} could not render the report: {_cause(done.stderr)}")
+    return done.stdout
+
+
+def _cause(log: str) -> str:
+    """A tool's complaint on one line, from its first mention of an error up to any stack trace."""
+    start = re.search(r"^.*error", log, re.IGNORECASE | re.MULTILINE)
+    complaint = re.split(r"(?i)stack ?trace", log[start.start() if start else 0 :])[0]
+    return " ".join(complaint.split())[:300]

@@ -1,0 +1,124 @@
+"""Run a notebook with papermill, in a kernel of this very interpreter."""
+
+import keyword
+import os
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from catchrule.errors import CatchruleError, InputError
+from catchrule.progress import relayed
+from catchrule.publish.sources import outside_stocks
+
+_STARTS = 3
+_SOCKET_PATH_LIMIT = 100
+
+
+def execute(path: Path, parameters: Mapping[str, Any], environment: Mapping[str, str]) -> Any:
+    """The executed notebook. `environment` is added to the kernel's variables."""
+    for name in parameters:
+        if not name.isidentifier() or keyword.iskeyword(name):
+            raise InputError(f"{name!r} cannot be the name of a notebook's parameter.")
+    data = _plain(parameters)
+    with relayed() as relay:
+        for starts_left in reversed(range(_STARTS)):
+            try:
+                notebook = _run(_read(path), data, {**environment, **relay})
+                break
+            except papermill.PapermillExecutionError as error:
+                raise _failure(path, error.ename, error.evalue, error.exec_count) from None
+            except DeadKernelError:
+                raise CatchruleError(
+                    f"The kernel running {path} died, perhaps for want of memory."
+                ) from None
+            except RuntimeError as error:
+                # Where ports are used, another program can take one before the kernel binds it.
+                if not starts_left:
+                    raise CatchruleError(f"No kernel would start for {path}: {error}") from error
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            # Papermill takes sys.exit() for success, though the rest of the report is missing.
+            if output.output_type == "error":
+                raise _failure(path, output.ename, output.evalue, cell.execution_count)
+    return notebook
+
+
+def _plain(value: Any) -> Any:
+    """`value` in the types that papermill quotes properly. It pastes any other in as code."""
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Path):
+        return str(value.resolve())
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return value if value is None or type(value) in (bool, int, float) else str(value)
+
+
+def _read(path: Path) -> Any:
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a notebook. Save it again from Jupyter.") from error
+    notebook.metadata["papermill"] = {"default_parameters": {}, "parameters": {}}
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+        cell.metadata["papermill"] = {}
+    return notebook
+
+
+def _failure(path: Path, kind: str, message: str, cell: int | None) -> CatchruleError:
+    if kind == InputError.__name__:
+        return InputError(message)
+    if kind == CatchruleError.__name__:
+        return CatchruleError(message)
+    return CatchruleError(f"{path} failed in cell [{cell}]: {kind}: {' '.join(message.split())}")
+
+
+def _run(notebook: Any, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
+    with tempfile.TemporaryDirectory(prefix="catchrule-", ignore_cleanup_errors=True) as private:
+        return papermill.execute_notebook(
+            notebook,
+            None,
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            kernel_manager_class=_manager(Path(private), environment),
+        )
+
+
+def _manager(private: Path, environment: dict[str, str]) -> type[AsyncKernelManager]:
+    # Nothing is imported from the working directory, and no start-up file of IPython's is run.
+    variables = os.environ | environment | {"PYTHONSAFEPATH": "1", "IPYTHONDIR": str(private)}
+    spec = KernelSpec(
+        language="python",
+        argv=[
+            *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"),
+            "--InteractiveShellApp.ignore_cwd=True",
+            "--HistoryManager.enabled=False",
+            "--log-level=ERROR",
+        ],
+    )
+    sockets = str(private / "kernel")
+
+    class Manager(AsyncKernelManager):
+        kernel_spec = spec
+
+        async def start_kernel(self, **options: Any) -> None:
+            self.connection_file = str(private / "kernel.json")
+            if os.name == "posix" and len(os.fsencode(sockets)) < _SOCKET_PATH_LIMIT:
+                self.transport, self.ip = "ipc", sockets
+            options.update(env=variables, cwd=str(outside_stocks(Path.cwd())))
+            await super().start_kernel(**options)
+
+    return Manager

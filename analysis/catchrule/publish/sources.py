@@ -1,0 +1,70 @@
+"""Which notebook, theme and publishing settings a report uses: the project's, else the shipped."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from catchrule.errors import InputError, suggest
+from catchrule.project import FISHERY_FILE, SHIPPED, STOCK_FILE, project_root
+
+SETTINGS_FILE = "_quarto.yml"
+
+
+def outside_stocks(folder: Path) -> Path:
+    """`folder`, or if it lies within a stock folder then the folder above that stock."""
+    for candidate in (*reversed(folder.parents), folder):
+        if (candidate / STOCK_FILE).is_file() or (candidate / FISHERY_FILE).is_file():
+            return candidate.parent
+    return folder
+
+
+def _roots() -> list[Path]:
+    """Where to look, best first. A stock folder is only data, even if it poses as a project."""
+    root = project_root()
+    own = root != SHIPPED and outside_stocks(root) == root and (root / "reports").is_dir()
+    return [root, SHIPPED] if own else [SHIPPED]
+
+
+def find_notebook(name: str) -> Path:
+    """The notebook that a name such as "stock" or "studies/feedback-rule" stands for."""
+    known = {
+        path.relative_to(root / "reports").with_suffix("").as_posix(): path
+        for root in reversed(_roots())
+        for pattern in ("*.ipynb", "[!.]*/*.ipynb")
+        for path in (root / "reports").glob(pattern)
+    }
+    if name not in known:
+        raise InputError(f"There is no notebook reports/{name}.ipynb. {suggest(name, known)}")
+    return known[name]
+
+
+def read_settings() -> dict[str, Any]:
+    """The content of `_quarto.yml`, less what concerns a render of the whole project."""
+    path = next(root / SETTINGS_FILE for root in _roots() if (root / SETTINGS_FILE).is_file())
+    try:
+        settings = yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError as error:
+        fault = " ".join(str(error).replace('in "<byte string>",', "at").split())
+        raise InputError(f"{path} is not valid YAML: {fault}") from error
+    if not isinstance(settings, dict) or not isinstance(settings.get("format"), dict):
+        raise InputError(
+            f"{path} has no `format:` section with html, typst and docx under it. "
+            "`catchrule init` writes an example in a new folder."
+        )
+    return settings | {"project": {"type": "default"}}
+
+
+def copy_theme(work: Path) -> None:
+    """Lay out in `work` the theme and pictures that the settings and notebooks refer to."""
+    for root in reversed(_roots()):
+        for path in (root / "reports").rglob("*"):
+            name = path.relative_to(root)
+            if path.is_file() and ("theme" in name.parts or _is_picture(path)):
+                (work / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, work / name)
+
+
+def _is_picture(path: Path) -> bool:
+    return path.suffix.lower() in (".png", ".jpg", ".jpeg", ".svg")
