@@ -22,7 +22,9 @@ from catchrule.stock.numerals import (
 YEARS = (1800, 2200)
 AGES = (0, 200)
 
-_AGE = re.compile(r"(?:(?:ages?|[ax])[ _.]?)?(\d{1,3}) ?(\+|plus|\+ ?gp)?", re.IGNORECASE)
+_AGE = re.compile(
+    r"(?:(?:ages?|[ax])[ _.]?)?(\d{1,3})(?:[.,]0{1,2})? ?(\+|plus|\+ ?gp)?", re.IGNORECASE
+)
 
 
 @dataclass

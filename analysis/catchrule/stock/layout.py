@@ -30,7 +30,7 @@ def find_table(sheet: Sheet, known: Collection[str] = ()) -> Table:
     start = _header_line(rows, {"year", "age", *known})
     above = {line: cells for line, cells in sheet.rows.items() if line < start}
     header = [as_text(cell) for cell in rows[start][: _extent(rows[start])]]
-    body = {line: cells for line, cells in rows.items() if line > start}
+    body = {line: cells for line, cells in rows.items() if line > start and not _is_blank(cells)}
     for line, cells in above.items():
         if line in rows and is_number(cells[0]) and _count_numbers(cells) > len(header) / 2:
             raise InputError(
@@ -57,6 +57,11 @@ def _is_comment(cells: list[Cell]) -> bool:
     first = as_text(cells[0])
     heading = first == "#" and _extent(cells) > 1
     return first.startswith("#") and not heading and not re.fullmatch(r"#[A-Z/0#]+[!?]?", first)
+
+
+def _is_blank(cells: list[Cell]) -> bool:
+    """A row of missing values, or a rule drawn with dashes."""
+    return all(is_missing(cell) or re.fullmatch("[-=_`]{3,}", as_text(cell)) for cell in cells)
 
 
 def _extent(cells: list[Cell]) -> int:
@@ -127,7 +132,9 @@ def _is_footnote(cells: list[Cell], labels_above: list[Cell], numbered: bool) ->
     if numbered and _TOTAL.fullmatch(first):
         return True
     if _FOOTNOTE_MARK.match(first) and words:
-        return words >= _count_numbers(cells)
+        return _count_numbers(cells) <= (1 if numbered and len(first.split()) > 1 else 0)
+    if not numbered and sum(cell != "" for cell in cells) > 1 and len(first.split()) < 4:
+        return False
     if is_number(first) or as_age(first):  # "2014, revised in May" speaks of a row above
         return words >= 2 and not _count_numbers(cells[1:]) and cells[0] in labels_above
     if not _count_numbers(cells):

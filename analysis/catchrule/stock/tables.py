@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -34,12 +35,16 @@ def read_table(
     known = list(dict.fromkeys([*required, *optional, *text]))
     table = _choose_sheet(path, required, known)
     columns = match_columns(table, required, known)
+    # Text says nothing about the decimal mark, however much it looks like a number.
+    numeric = replace(
+        table, cells=table.cells.drop(columns=[columns[n] for n in text if n in columns])
+    )
     frame = pd.DataFrame(index=table.cells.index)
     for name, column in columns.items():
         if name in text:
             frame[name] = table.text(column).map(_restore).astype(str)
         else:
-            frame[name] = read_quantity(table, column, name)
+            frame[name] = read_quantity(numeric, column, name)
     frame.attrs["ignored"] = [column for column in table.cells if column not in columns.values()]
     return frame
 

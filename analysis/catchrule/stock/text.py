@@ -31,7 +31,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1251", "cp1253", "cp1252", "cp1250", "cp932", "gb18030", "cp949"]
+_CODE_PAGES = ["cp1251", "cp1253", "cp1252", "cp1250", "cp1257"]
 
 
 def read_bytes(path: Path | str) -> bytes:
@@ -63,7 +63,8 @@ def read_text(path: Path | str) -> str:
 def decode(content: bytes, source: Path | str) -> str:
     """The text in `content`; `source` names it in messages."""
     try:
-        text = content.decode(_encoding(content))
+        encoding = _encoding(content)
+        text = content.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         text = None
     if text is None or "\0" in text.rstrip("\0"):
@@ -105,7 +106,8 @@ def _encoding(content: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    if _decodes(content, "utf-8"):
+    accented = re.sub(r"[\0-\x7f]+", "", content.decode("utf-8", "replace"))
+    if 2 * accented.count("\ufffd") <= len(accented):  # a stray byte does not undo the rest
         return "utf-8"
     # Detectors mistake a few accents among digits, so they are asked only about other alphabets.
     foreign = re.findall(rb"[\x80-\xff]{4,40}", content[:MEGABYTE])

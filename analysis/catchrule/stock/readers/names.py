@@ -9,11 +9,11 @@ from catchrule.stock.headings import snake_case
 _AT_AGE = {
     "numbers": "n natage stockn stocknumbers stocknumber abundance population populationnumbers",
     "f": "fatage harvest fishingmortality faa",
-    "catch_numbers": "catage canum cn catchn catchnumber catchnum caa catchatage",
+    "catch_numbers": "catage canum cn catchn catchnumber catchnum caa catchage",
     "catch_weight": "wcatch weca cw catchwt catchweights weightcatch weightscatch",
-    "landings_numbers": "latage landingsatage lanum ln landingsn landingnumbers landednumbers",
+    "landings_numbers": "latage landingsage lanum ln landingsn landingnumbers landednumbers",
     "landings_weight": "wlandings wela lw landingswt landingsweights landedweight",
-    "discards_numbers": "datage discardsatage disnum dn discardsn discardnumbers",
+    "discards_numbers": "datage discardsage disnum dn discardsn discardnumbers",
     "discards_weight": "wdiscards wedi dw discardswt discardweight discardweights discardsweights",
     "stock_weight": "wstock west sw stockwt stockweights weightstock weightsstock",
     "maturity": "mat mo matprop propmat ogive maturityogive proportionmature",
@@ -51,9 +51,7 @@ YEARLY_NAMES = _spellings(_YEARLY, YEARLY)
 KEY_NAMES = _spellings(_KEYS, ())
 
 # Words that leave a name's meaning as it is, and words that make it something else.
-_NEUTRAL = re.compile(
-    r"at|by|in|the|of|ages?|mean|median|estimated?|total|ices|wg|stock|data|table|full|\d+"
-)
+_NEUTRAL = re.compile(r"by|ages?|mean|median|estimated?|total|ices|wg|stock|data|table|full|\d+")
 _DERIVED = re.compile(
     r"lo|hi|low|high|lower|upper|min|max|cv|sd|se|var|ci|log|fit|fitted|est|pred|predicted|res|"
     r"resid|residuals?|retro|raw|per|over|rate|ratio|rel|relative|change|multiplier|fraction|prop|"
@@ -69,12 +67,11 @@ _SURVEY = re.compile(
 
 def identify(label: str, names: dict[str, str]) -> tuple[str, int] | None:
     """The quantity that a label names, and how many of the label's words are unexplained."""
-    words = [word for word in snake_case(label).split("_") if word][:20]
+    words = [w for w in snake_case(label).split("_") if w not in ("", "at", "in", "the", "of")][:20]
     if exact := names.get("".join(words)):
         return exact, 0
     if is_survey(label) or is_derived(label):
         return None
-    words = [word for word in words if word not in ("at", "in", "the", "of")]
     for size in range(len(words), 0, -1):
         for start in range(len(words) - size + 1):
             quantity = names.get("".join(words[start : start + size]))

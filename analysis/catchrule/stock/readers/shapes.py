@@ -22,6 +22,7 @@ from catchrule.stock.readers.names import (
 from catchrule.stock.tables import read_quantity, resembles
 
 _VALUES = ("value", "data", "index", "cpue")
+_BESIDE_MATRIX = re.compile(r"total|sum|mean|average|all|sop|effort|x$|id$")
 _BESIDE_SURVEYS = ("catch", "landings", "discards", "tac", "advice", "mean_length")
 _SURVEY_COLUMNS = ("index", "survey", "index_name", "fleet", "name")
 
@@ -36,7 +37,7 @@ def collect(table: Table, found: Collector) -> None:
         _range(table, found)
     elif {"startf", "endf"} <= set(table.cells) or (not keys and "time" in table.name.lower()):
         _timing(table, found)
-    elif len(keys) == 1 and len(labels := _labels(table, keys[0])) > 0:
+    elif len(keys) == 1 and 2 * len(labels := _labels(table, keys[0])) >= _width(table):
         _matrix(table, keys[0], labels, found)
     elif not keys:
         found.note(f"Ignored {table.name}: it has no column headed year or age.")
@@ -64,6 +65,11 @@ def _with_keys(table: Table) -> Table:
             names = {columns[0]: "year"}
     headings = {names.get(column, column): text for column, text in table.headings.items()}
     return replace(table, cells=table.cells.rename(columns=names), headings=headings)
+
+
+def _width(table: Table) -> int:
+    """How many columns of numbers stand beside the years or ages; at least one."""
+    return max(sum(map(table.has_numbers, table.cells)) - 1, 1)
 
 
 def _is_year(name: str) -> bool:
@@ -102,6 +108,11 @@ def _matrix(table: Table, key: str, labels: dict[str, int], found: Collector) ->
     values = _stacked(table, key, labels, found)
     if meaning is None:
         found.add_survey(table.name, values)
+        if "effort" in table.cells:
+            raise InputError(
+                f"{table.source} has a column of effort, so its numbers may or may not be per unit "
+                "of effort. Divide them by it if they are not, and remove the column."
+            )
         found.note(f"Read {table.name} as a survey index.")
         return
     quantities = _both_weights(meaning[0])
@@ -130,8 +141,12 @@ def _stacked(table: Table, key: str, labels: dict[str, int], found: Collector) -
         if column in (key, *labels) or not table.has_numbers(column):
             continue
         heading = table.headings[column]
-        if re.search(r"\d|\+|plus", heading) and len(heading) < 6:
-            raise InputError(f"{table.source}: the heading '{heading}' is no {across}. Correct it.")
+        row_numbers = not heading and column == table.cells.columns[0]
+        if not (row_numbers or _BESIDE_MATRIX.match(column) or identify(column, YEARLY_NAMES)):
+            raise InputError(
+                f"{table.source}: the heading '{heading}' is no {across}. "
+                "Correct it, or remove the column."
+            )
         found.note(f"Ignored the column '{heading}' of {table.name}.")
     rows = table.keys(key)
     columns = {label: table.numbers(column).set_axis(rows) for column, label in labels.items()}
