@@ -41,6 +41,7 @@ def read(tmp_path):
         '"","age","stock_weight","numbers"\n"1",1,0.5,12500\n"2",2,1.234,4300\n"3",3,2.75,NA\n',
         "age,stock weight (g),numbers [millions]\n1,500,12.5\n2,1234,4.3\n3,2750,\n",
         HEADER + ",g,thousands\n1,500,12500\n2,1234,4300\n3,2750,\n",
+        CLEAN.replace("age,", "Age (years),").replace("numbers\n", "numbers ('000)\n-,-,-\n"),
         "age,stock_weight_kg,numbers,comment\n1,0.5,12500,new\n2,1.234,4300\n3,2.75,,\n",
     ],
 )

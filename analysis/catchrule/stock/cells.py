@@ -63,6 +63,8 @@ class Table:
 
     def keys(self, *columns: str) -> pd.Index:
         """The columns as an index that names each row once. Years and ages are whole numbers."""
+        if absent := [column for column in columns if column not in self.cells]:
+            raise InputError(f"{self.source}: no column '{absent[0]}'. Add it to the header row.")
         levels = [self._whole(c) if c in ("year", "age") else self.text(c) for c in columns]
         index = pd.MultiIndex.from_arrays(levels, names=columns)
         if index.has_duplicates:

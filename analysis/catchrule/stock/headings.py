@@ -29,6 +29,9 @@ _UNITS = {
     "cm": {"cm": 1.0, "mm": 0.1},
 }
 _ANY_UNIT = "|".join(unit for units in _UNITS.values() for unit in units)
+_REMARK = re.compile(  # units that need no conversion
+    r"[(\[]((per |1?/)?(years?|yr|y)(\^?-1|⁻¹)?|proportion|fraction|wr|rings|-)[)\]]", re.IGNORECASE
+)
 _TOTALS = ("ssb", "catch", "landings", "discards", "tac", "advice")
 
 
@@ -40,6 +43,7 @@ def snake_case(heading: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """The heading's name in snake case, and its unit: in brackets, or as the last word."""
+    heading = _REMARK.sub("", heading).strip()
     for bracket in re.finditer(r"[(\[]([^()\[\]]*)[)\]]", heading):
         if is_unit(bracket[1]):
             return snake_case(heading.replace(bracket[0], " ")), _tidy(bracket[1])

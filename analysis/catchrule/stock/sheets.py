@@ -28,6 +28,9 @@ class Sheet:
     rows: Rows  # by line number, without the empty ones
     delimiter: str | None  # None in a workbook
 
+    def has_numbers(self) -> bool:
+        return any(is_number(cell) for cells in self.rows.values() for cell in cells)
+
 
 def read_sheets(path: Path | str) -> list[Sheet]:
     """The sheets of a file that hold anything. The content decides the format, not the name."""

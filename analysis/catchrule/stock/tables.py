@@ -1,6 +1,5 @@
 """Reads and writes the tidy tables of a stock folder."""
 
-import csv
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +13,6 @@ from catchrule.errors import InputError
 from catchrule.stock.cells import Table
 from catchrule.stock.headings import unit_factor
 from catchrule.stock.layout import find_table
-from catchrule.stock.numerals import is_number
 from catchrule.stock.sheets import read_sheets
 
 # Text that a spreadsheet would run, or that starts with the apostrophe that prevents it.
@@ -92,18 +90,14 @@ def match_columns(table: Table, required: Sequence[str], known: Sequence[str]) -
 def write_table(frame: pd.DataFrame, path: Path | str) -> None:
     """Write UTF-8 CSV without the index. Floats round-trip, and no text can run as a formula."""
     columns = [_written(column) for _, column in frame.items()]
-    with Path(path).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_neutralise(str(name)) for name in frame.columns)
-        writer.writerows(zip(*columns, strict=True))
+    header = ",".join(_format(str(name)) for name in frame.columns)
+    lines = [header, *map(",".join, zip(*columns, strict=True))]
+    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8", newline="")
 
 
 def _choose_sheet(path: Path | str, required: Sequence[str], known: Sequence[str]) -> Table:
     sheets = read_sheets(path)
-    if len(sheets) > 1:  # leave aside sheets of notes
-        sheets = [
-            s for s in sheets if any(is_number(c) for r in s.rows.values() for c in r)
-        ] or sheets
+    sheets = [sheet for sheet in sheets if sheet.has_numbers()] or sheets  # not those of notes
     tables = [find_table(sheet, known) for sheet in sheets]
     fitting = [table for table in tables if set(required) <= set(table.cells)]
     if len(fitting) > 1:
@@ -124,8 +118,7 @@ def resembles(column: str, names: Sequence[str]) -> str | None:
 def _written(column: pd.Series) -> list[str]:
     """Each distinct value is formatted once, since result tables repeat their labels."""
     if column.dtype == object:  # factorize would take 1, 1.0 and True for one value
-        column = column.map(_format)
-        return list(column)
+        return list(map(_format, column))
     codes, values = pd.factorize(column)
     formatter = repr if column.dtype.kind == "f" else _format
     return np.array([*map(formatter, values.tolist()), ""], dtype=object)[codes].tolist()
@@ -134,12 +127,17 @@ def _written(column: pd.Series) -> list[str]:
 def _format(value: object) -> str:
     if isinstance(value, int | float | np.number):
         return "" if value != value else str(value)
-    return "" if value is None or value is pd.NA else _neutralise(str(value))
+    return "" if value is None or value is pd.NA else _quote(_neutralise(str(value)))
 
 
 def _neutralise(text: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if _NEEDS_APOSTROPHE.match(text) else text
+
+
+def _quote(text: str) -> str:
+    """Semicolons and tabs too, at which another country's spreadsheet would start a new cell."""
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\n]', text) else text
 
 
 def _restore(text: str) -> str:

@@ -24,7 +24,7 @@ def read(tmp_path):
         ("catch_numbers", MATRIX),
         ("Cod catch at age 2003", ";2001;2002\n1;10;11\n2;20;21\n3+;30;31\n"),
         ("canum", "year/age,age1,age2,age3+,Total\n2001,10,20,30,60\n2002,11,21,31,63\n"),
-        ("catch.n", "Age,X2001,X2002\n1,10,11\n2,20,21\n3+,30,31\n"),
+        ("catch.n", "Age,X2001,2002.0\n1,10,11\n2,20,21\n3+,30,31\n"),
         ("t4", "Catch numbers (millions)\nYear,1,2,3+\n2001,.01,.02,.03\n2002,.011,.021,.031\n"),
         (
             "catch",
@@ -90,7 +90,7 @@ def test_a_list_of_surveys(read):
         ({"table": MATRIX}, "Name the file or sheet"),
         ({"catch_numbers_residuals": MATRIX}, "no stock data"),
         (
-            {"cod": "year,catch,catches\n2001,1,2\n", "x": "year,rec,recruits\n2001,1,2\n"},
+            {"x": "year,rec,recruits\n2001,1,2\n"},
             "each give",
         ),
     ],

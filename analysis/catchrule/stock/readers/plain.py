@@ -10,7 +10,7 @@ from catchrule.errors import InputError
 from catchrule.stock.dataset import Dataset
 from catchrule.stock.headings import split_unit
 from catchrule.stock.layout import find_table
-from catchrule.stock.numerals import Cell, is_number
+from catchrule.stock.numerals import Cell
 from catchrule.stock.readers import assessed
 from catchrule.stock.readers.collector import Collector
 from catchrule.stock.readers.names import AT_AGE_NAMES, KEY_NAMES, YEARLY_NAMES, identify, is_survey
@@ -46,6 +46,9 @@ def dataset_from_frames(name: str, frames: Mapping[str, pd.DataFrame]) -> Datase
 def collect_files(files: Iterable[Path], found: Collector) -> None:
     """Read every table. One that cannot be read is passed over only if nothing in it is ours."""
     for sheet in _sheets(files):
+        if not sheet.has_numbers():
+            found.note(f"Ignored {sheet.name}: it has no numbers.")
+            continue
         try:
             collect(find_table(sheet, _KNOWN), found)
         except InputError:
@@ -76,8 +79,9 @@ def _sheets(files: Iterable[Path]) -> list[Sheet]:
     sheets = []
     for file in files:
         own = read_sheets(file)
-        if len(own) == 1 and not _is_ours(own[0].name):  # 'Sheet1' says less than the file's name
-            own[0].name = file.stem
+        filled = [sheet for sheet in own if sheet.has_numbers()]
+        if len(filled) == 1 and not _is_ours(filled[0].name):
+            filled[0].name = file.stem  # which says more than 'Sheet1'
         sheets += own
     return sorted(sheets, key=lambda sheet: "time" not in sheet.name.lower())
 
@@ -90,7 +94,7 @@ def _is_ours(name: str) -> bool:
 def _looks_like_data(sheet: Sheet) -> bool:
     cells = [cell for row in list(sheet.rows.values())[:50] for cell in row]
     keyed = any(isinstance(cell, str) and split_unit(cell)[0] in KEY_NAMES for cell in cells)
-    return any(map(is_number, cells)) and (keyed or _is_ours(sheet.name))
+    return keyed or _is_ours(sheet.name)
 
 
 def _cell(value: object) -> Cell:

@@ -73,13 +73,19 @@ def _width(table: Table) -> int:
 
 
 def _is_year(name: str) -> bool:
-    return bool(re.fullmatch(r"[xy]?\d{4}", name)) and YEARS[0] <= int(name[-4:]) <= YEARS[1]
+    return YEARS[0] <= _year(name) <= YEARS[1]
+
+
+def _year(name: str) -> int:
+    """The year in a column's name, as in 2001, R's X2001 or 2001.0; otherwise 0."""
+    found = re.fullmatch(r"[xy]?(\d{4})(_0+)?", name)
+    return int(found[1]) if found else 0
 
 
 def _labels(table: Table, key: str) -> dict[str, int]:
     """The ages or years that head a matrix's columns; nothing if the table is not a matrix."""
     if key == "age":
-        return {column: int(column[-4:]) for column in table.cells if _is_year(column)}
+        return {column: _year(column) for column in table.cells if _is_year(column)}
     ages = {column: _age_heading(table, column) for column in table.cells}
     return {column: int(age[0]) for column, age in ages.items() if age and age[0] <= AGES[1]}
 
