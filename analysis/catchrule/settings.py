@@ -2,19 +2,32 @@
 
 from typing import Annotated, Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from catchrule.errors import suggest
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
 
 
 def _refuse_yes_no(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("expected a number, not true or false")
     return value
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"give the lower one first, as in [{span[1]}, {span[0]}]")
+    return span
 
 
 Number = Annotated[float, BeforeValidator(_refuse_yes_no)]
@@ -26,6 +39,7 @@ Correlation = Annotated[Number, Field(gt=-1, lt=1)]
 Spread = Annotated[Number, Field(ge=0, le=3)]  # a CV or a log sd; 30 is a percentage by mistake
 Count = Annotated[Whole, Field(ge=1)]
 Age = Annotated[Whole, Field(ge=0)]
+Span = Annotated[tuple[Age, Age], AfterValidator(_in_order)]  # first and last, both included
 
 
 class Settings(BaseModel):
@@ -43,3 +57,28 @@ class Settings(BaseModel):
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
         return given
+
+
+def explain(error: ValidationError, place: str) -> str:
+    """A line for each fault: where it is, what is wrong and what would be right."""
+    lines = []
+    for fault in error.errors():
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
+        given = fault["input"]
+        if fault["type"] == "value_error":
+            words = fault["msg"].removeprefix("Value error, ")
+        elif fault["type"] == "missing":
+            words = "this is required. Add it"
+        elif fault["type"] in ("model_type", "dict_type"):
+            words = f"should be keys and values, as in {{key: value}}, not {given!r:.60}"
+        else:
+            words = fault["msg"].removeprefix("Input ").replace("valid tuple", "list in [ ]")
+            words = f"{words[0].lower()}{words[1:]}, not {given!r:.60}"
+            if fault["type"] == "literal_error" and "'" in fault["ctx"]["expected"]:
+                choices = fault["ctx"]["expected"].split("'")[1::2]
+                words = f"{given!r:.60} is not a choice here. {suggest(given, choices)}"
+            elif fault["type"] == "float_parsing":
+                words += ". Write it with a decimal point and no separators or units"
+        ending = "" if words.endswith((".", "?")) else "."
+        lines.append(": ".join(part for part in (place, key, words + ending) if part))
+    return "\n".join(dict.fromkeys(lines))

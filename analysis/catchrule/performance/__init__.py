@@ -1,0 +1,1 @@
+"""Risk, yield and stability from trajectories; verdicts; tuning."""

@@ -1,0 +1,1 @@
+"""Age-structured arithmetic: the only home of these equations."""

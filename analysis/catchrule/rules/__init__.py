@@ -1,0 +1,1 @@
+"""Harvest rules: perception in, advice out."""

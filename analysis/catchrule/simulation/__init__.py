@@ -1,0 +1,1 @@
+"""The operating model, its errors, and the one yearly loop."""

@@ -1,0 +1,1 @@
+"""The validated stock.yml, file readers and conditioning."""

@@ -1,0 +1,65 @@
+"""The short-term forecast: from a stock estimate to the year that a TAC is for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from catchrule.population.dynamics import Population, Recruit
+from catchrule.settings import Array, NonNegative, Positive, Settings
+
+
+class Forecast(Settings):
+    """The `forecast` block of stock.yml."""
+
+    intermediate_year: Literal["tac", "status_quo"] = "tac"
+    trigger_ssb: Literal["tac_year", "assessment_year"] = "tac_year"
+    recruitment: Positive | None = None  # thousands; by default from the curve
+    f: tuple[NonNegative, ...] = Field(default=(), max_length=100)  # more catch scenarios
+    catch: tuple[NonNegative, ...] = Field(default=(), max_length=100)
+
+
+@dataclass(slots=True, eq=False)
+class Estimate:
+    """What an assessment says of the stock on 1 January. It holds nothing of the true stock."""
+
+    stock: Population
+    recruit: Recruit  # the year classes that a forecast assumes
+    recent_f: Array  # Fbar of up to three years before, by replicates, latest last
+    failed: Array | None = None  # true where a fit failed and its fallback was used
+
+
+def project(estimate: Estimate, catches: Sequence[Array | None]) -> tuple[Population, Array]:
+    """The stock after a year for each catch, and the latest F. None means that F is unchanged."""
+    stock, f = estimate.stock, estimate.recent_f[-1]
+    for catch in catches:
+        if catch is not None:
+            f = stock.f_for(catch, guess=f)
+        stock = stock.fish(f).next_year(estimate.recruit)
+    return stock, f
+
+
+def catch_scenarios(
+    stock: Population,
+    recruit: Recruit,
+    status_quo_f: float,
+    at_f: Mapping[str, float],
+    at_catch: Mapping[str, float],
+) -> pd.DataFrame:
+    """A row for each named F or catch in the TAC year, for a stock of one replicate.
+
+    Fishing before the next year's spawning is at status quo F, or none after a zero catch.
+    """
+    options = dict(at_f) | {name: stock.f_for(catch)[0] for name, catch in at_catch.items()}
+    rows = []
+    for name, f in options.items():
+        year = stock.fish(np.minimum(f, stock.schedule.f_cap))
+        landings, discards = year.landings_and_discards()
+        next_ssb = year.next_year(recruit).ssb(status_quo_f if f > 0 else 0.0)
+        values = (year.f, landings + discards, landings, discards, year.ssb, next_ssb)
+        rows.append((name, *(float(value[0]) for value in values)))
+    columns = ["basis", "fbar", "catch", "landings", "discards", "ssb", "next_ssb"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,93 @@
+"""Estimates with their Monte Carlo errors, from matrices of years by replicates.
+
+Replicates are the independent unit, so each error comes from the spread of one figure per
+replicate: its mean, or its influence on a statistic that is not a mean.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from catchrule.settings import Array
+
+
+class Estimated(NamedTuple):
+    value: float
+    se: float
+
+
+ZERO = Estimated(0.0, 0.0)
+
+
+def mean(per_replicate: Array) -> Estimated:
+    count = per_replicate.size
+    value = per_replicate.sum() / count
+    spread = np.square(per_replicate - value).sum() / max(count - 1, 1)
+    return Estimated(float(value), float(np.sqrt(spread / count)))
+
+
+def share(probability: float, replicates: int) -> Estimated:
+    """The share of replicates to which something happened."""
+    variance = probability * (1 - probability) / replicates
+    return Estimated(float(probability), float(np.sqrt(variance)))
+
+
+def ratio(above: Array, below: Array) -> Estimated:
+    """A total over a total, or 0 where there is nothing below."""
+    base = below.sum() / below.size
+    if base == 0:
+        return ZERO
+    value = above.sum() / above.size / base
+    return Estimated(float(value), mean(above - value * below).se / base)
+
+
+def root(square: Estimated) -> Estimated:
+    value = max(square.value, 0.0) ** 0.5
+    return Estimated(value, square.se / (2 * value)) if value else ZERO
+
+
+def median(values: Array) -> Estimated:
+    """Of all years and replicates but those that are infinite, with Woodruff's error."""
+    ordered = np.sort(values, axis=None)
+    ordered = ordered[: np.searchsorted(ordered, np.inf)]
+    if not ordered.size:
+        return ZERO
+    middle = quantile(ordered, 0.5)
+    complete = ordered.size == values.size
+    counted = np.full(values.shape[1], len(values)) if complete else count(values < np.inf)
+    margin = min(2 * ratio(count(values <= middle), counted).se, 0.5)
+    spread = quantile(ordered, 0.5 + margin) - quantile(ordered, 0.5 - margin)
+    return Estimated(float(middle), float(spread / 4))
+
+
+def quantile(ordered: Array, probability: float) -> Array:
+    """Along the last axis of sorted values, by linear interpolation."""
+    place = probability * (ordered.shape[-1] - 1)
+    low, high = ordered[..., int(np.floor(place))], ordered[..., int(np.ceil(place))]
+    return low + (place % 1) * (high - low)
+
+
+def count(happened: Array) -> Array:
+    """For each replicate, the number of years."""
+    return happened.view(np.uint8).sum(axis=0, dtype=np.uint16).astype(float)
+
+
+def sum_of_squares(values: Array) -> Array:
+    return np.einsum("yr,yr->r", values, values)
+
+
+class Spread(NamedTuple):
+    """The pooled variance is the sum of those within and between replicates."""
+
+    mean: Estimated
+    sd: Estimated
+    within: Estimated
+    between: Estimated
+
+
+def spread(values: Array) -> Spread:
+    means = values.sum(axis=0) / len(values)
+    overall = mean(means)
+    within = sum_of_squares(values - means) / len(values)
+    between = np.square(means - overall.value)
+    return Spread(overall, root(mean(within + between)), root(mean(within)), root(mean(between)))

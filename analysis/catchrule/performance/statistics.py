@@ -1,0 +1,127 @@
+"""The performance statistics of one candidate, by horizon."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from catchrule.performance import estimators as est
+from catchrule.performance.estimators import Estimated
+from catchrule.settings import Array
+from catchrule.simulation.trajectories import Trajectories
+
+Statistics = Iterator[tuple[str, Estimated]]
+
+
+@dataclass(frozen=True)
+class Yardsticks:
+    """What trajectories are measured against."""
+
+    horizons: Mapping[str, tuple[int, int]]
+    blim: float
+    recovery_level: float
+    extinction_level: float
+    msy: float | None = None
+
+
+def statistics(run: Trajectories, against: Yardsticks) -> dict[str, dict[str, Estimated]]:
+    """By horizon and name."""
+    ssb, steps = run["ssb"], _Steps(run["catch"], run["fbar"])
+    years_to_recover = _years_before(ssb >= against.recovery_level)
+    years_to_extinction = _years_before(ssb < against.extinction_level)
+    found = {}
+    for horizon, (first, last) in against.horizons.items():
+        years = slice(first - 1, last)
+        found[horizon] = dict(
+            [
+                *risk(ssb[years] < against.blim),
+                *_yield(run, years, against.msy),
+                *steps.stability(slice(max(first - 2, 0), last - 1)),
+                *_stock(run, years),
+                ("recovery", _share(ssb[last - 1] >= against.recovery_level)),
+                ("recovery_time", est.mean(np.minimum(years_to_recover, last))),
+                ("extinction", _share(years_to_extinction < last)),
+                *((name, _years_share(event[years])) for name, event in run.events.items()),
+            ]
+        )
+    return found
+
+
+def risk(below: Array) -> Statistics:
+    """From where SSB is below Blim, years by replicates."""
+    years, replicates = below.shape
+    times = est.count(below)
+    by_year = risk_by_year(below)
+    worst = by_year.max()
+    # Rounding must not lift the mean of the yearly risks above the largest of them.
+    yield "prob1", Estimated(float(min(by_year.mean(), worst)), est.mean(times / years).se)
+    yield "prob2", _share(times > 0)
+    yield "prob3", est.share(worst, replicates)
+
+
+def risk_by_year(below: Array) -> Array:
+    return np.array([np.count_nonzero(year) for year in below]) / below.shape[1]
+
+
+def _yield(run: Trajectories, years: slice, msy: float | None) -> Statistics:
+    catch = run["catch"][years]
+    spread = est.spread(catch)
+    yield "mean_catch", spread.mean
+    yield "median_catch", est.median(catch)
+    yield "sd_catch", spread.sd
+    yield "sd_catch_within", spread.within
+    yield "sd_catch_between", spread.between
+    if msy:
+        yield "catch_over_msy", Estimated(spread.mean.value / msy, spread.mean.se / msy)
+    without_discards = {"landings": spread.mean, "discards": est.ZERO}
+    for part in ("landings", "discards", "bycatch"):
+        if part in run:
+            yield f"mean_{part}", est.mean(run[part][years].mean(axis=0))
+        elif part in without_discards:
+            yield f"mean_{part}", without_discards[part]
+    yield "closure", _years_share(run["fbar"][years] == 0)
+
+
+def _stock(run: Trajectories, years: slice) -> Statistics:
+    ssb, f = est.spread(run["ssb"][years]), est.spread(run["fbar"][years])
+    yield from (("mean_ssb", ssb.mean), ("sd_ssb_within", ssb.within))
+    yield from (("sd_ssb_between", ssb.between), ("mean_f", f.mean), ("sd_f", f.sd))
+
+
+class _Steps:
+    """Changes from one simulated year to the next. A horizon owns the steps into its years."""
+
+    def __init__(self, catch: Array, f: Array) -> None:
+        self.catch = catch[1:]
+        self.size = np.abs(catch[1:] - catch[:-1])
+        self.relative = np.full_like(self.size, np.inf)  # stays so after a year without catch
+        np.divide(self.size, catch[:-1], out=self.relative, where=catch[:-1] > 1e-100)
+        self.fished = f[:-1] > 1e-100
+        self.effort = np.zeros_like(self.size)
+        np.divide(f[1:] - f[:-1], f[:-1], out=self.effort, where=self.fished)
+
+    def stability(self, steps: slice) -> Statistics:
+        size = self.size[steps]
+        yield "catch_change", est.median(self.relative[steps])
+        yield "catch_variation", est.ratio(size.sum(axis=0), self.catch[steps].sum(axis=0))
+        # Pelletier and Laurec's indices.
+        yield "yield_instability", est.root(est.mean(est.sum_of_squares(size) / max(len(size), 1)))
+        squares = est.sum_of_squares(self.effort[steps])
+        yield "effort_instability", est.root(est.ratio(squares, est.count(self.fished[steps])))
+
+
+def _share(happened: Array) -> Estimated:
+    return est.share(np.count_nonzero(happened) / happened.size, happened.size)
+
+
+def _years_share(happened: Array) -> Estimated:
+    return est.mean(est.count(happened) / len(happened))
+
+
+def _years_before(happened: Array) -> Array:
+    """For each replicate, how many years pass before it first happens: all, if it never does."""
+    not_yet, years = np.ones(happened.shape[1], bool), np.zeros(happened.shape[1], np.uint16)
+    for year in happened:
+        not_yet &= ~year
+        years += not_yet
+    return years.astype(float)

@@ -1,0 +1,108 @@
+"""Search one or two parameters of a rule for the most yield within the risk standard."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, ValidationError
+
+from catchrule.errors import InputError
+from catchrule.performance.estimators import Estimated
+from catchrule.performance.risk import PRECAUTIONARY, Z95, Risk
+from catchrule.rules.candidates import Candidate, make_candidates
+from catchrule.rules.library import Library
+from catchrule.settings import Positive, Settings, explain
+
+# Gives the statistics of each candidate over the horizon of the risk standard.
+Trial = Callable[[Sequence[Candidate]], Sequence[Mapping[str, Estimated]]]
+
+_ROUNDS = 3
+_POINTS = {1: 11, 2: 7}  # on each axis in each round, by the number of parameters
+_FIGURES = 3
+
+
+class Search(Settings):
+    search: dict[str, tuple[float | str, float | str]] = Field(min_length=1, max_length=2)
+    max_variation: Positive | None = None  # on the statistic catch_variation
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    fixed: Mapping[str, Any]  # the rule and its other parameters
+    ranges: Mapping[str, tuple[float, float]]
+    whole: frozenset[str]  # the parameters that take whole numbers
+    max_variation: float | None
+    library: Library
+    points: Mapping[str, float]
+
+    def candidate(self, values: Mapping[str, float]) -> Candidate:
+        return make_candidates([{**self.fixed, **values}], self.library, self.points, "tuning")[0]
+
+    def allows(self, found: Mapping[str, Estimated], risk: Risk) -> bool:
+        """Clearly within the limits, so that fresh random numbers are likely to agree."""
+        variation, limit = found["catch_variation"], self.max_variation or np.inf
+        steady = variation.value + Z95 * variation.se <= limit
+        return steady and risk.verdict(*found[risk.statistic]) == PRECAUTIONARY
+
+
+def make_tunings(
+    entries: Sequence[Mapping[str, Any]], library: Library, points: Mapping[str, float]
+) -> list[Tuning]:
+    tunings = []
+    for number, entry in enumerate(entries, start=1):
+        place = f"tuning, entry {number}"
+        fixed = {key: value for key, value in entry.items() if key not in Search.model_fields}
+        try:
+            asked = Search.model_validate({k: v for k, v in entry.items() if k not in fixed})
+        except ValidationError as error:
+            raise InputError(explain(error, place)) from None
+        if grids := [k for k, v in fixed.items() if isinstance(v, list) or k in asked.search]:
+            raise InputError(f"{place}: give {grids[0]} one value, or only a range under `search`.")
+        ends = [fixed | {k: span[end] for k, span in asked.search.items()} for end in (0, 1)]
+        low, high = (make_candidates([end], library, points, place)[0].rule for end in ends)
+        ranges = {name: (getattr(low, name), getattr(high, name)) for name in asked.search}
+        for name, (first, last) in ranges.items():
+            if not isinstance(first, int | float) or not first < last:
+                raise InputError(f"{place}: search.{name}: give two numbers, the lower first.")
+        whole = frozenset(name for name, span in ranges.items() if isinstance(span[0], int))
+        tunings.append(Tuning(fixed, ranges, whole, asked.max_variation, library, points))
+    return tunings
+
+
+def tune(tuning: Tuning, risk: Risk, trial: Trial) -> tuple[Candidate | None, pd.DataFrame]:
+    """The best candidate, if any is allowed, and every point that was tried.
+
+    Each round lays a finer grid around the best point so far.
+    """
+    ranges, tried = dict(tuning.ranges), {}
+    count, best = _POINTS[len(ranges)], None
+    for _ in range(_ROUNDS):
+        axes = [_axis(*span, count, name in tuning.whole) for name, span in ranges.items()]
+        fresh = [point for point in pd.MultiIndex.from_product(axes) if point not in tried]
+        values = [dict(zip(ranges, point, strict=True)) for point in fresh]
+        results = trial([tuning.candidate(given) for given in values])
+        for point, given, found in zip(fresh, values, results, strict=True):
+            tried[point] = given | {
+                "risk": found[risk.statistic].value,
+                "mean_catch": found["mean_catch"].value,
+                "catch_variation": found["catch_variation"].value,
+                "allowed": tuning.allows(found, risk),
+            }
+        allowed = [point for point, row in tried.items() if row["allowed"]]
+        if not allowed:
+            break
+        best = max(allowed, key=lambda point: tried[point]["mean_catch"])
+        for centre, (name, (low, high)) in zip(best, list(ranges.items()), strict=True):
+            reach, (least, most) = 1.5 * (high - low) / (count - 1), tuning.ranges[name]
+            ranges[name] = (max(centre - reach, least), min(centre + reach, most))
+    winner = None if best is None else tuning.candidate(dict(zip(ranges, best, strict=True)))
+    return winner, pd.DataFrame(tried.values())
+
+
+def _axis(low: float, high: float, count: int, whole: bool) -> list[float]:
+    """Rounded, so that the values which a report prints are the ones that were tried."""
+    values = np.linspace(low, high, count)
+    rounded = (round(value) if whole else float(f"{value:.{_FIGURES}g}") for value in values)
+    return sorted(set(rounded))

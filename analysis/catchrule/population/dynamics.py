@@ -1,0 +1,111 @@
+"""A stock on 1 January, and what a year of fishing does to it.
+
+The true stock, the manager's forecast and the equilibria all go through these two classes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from catchrule.population import kernels
+from catchrule.population.schedule import Schedule
+from catchrule.settings import Array
+
+Recruit: TypeAlias = Callable[[Array], Array]  # from the parents' SSB to their year class
+
+
+@dataclass(slots=True, eq=False)
+class Population:
+    """Numbers at age on 1 January, ages by replicates. Nothing changes them in place."""
+
+    numbers: Array
+    schedule: Schedule
+    spawned: tuple[Array, ...] = ()  # the SSB of the last `first_age` years, oldest first
+
+    def each(self, value: float | Array) -> Array:
+        """`value` as a fresh array with an entry for each replicate."""
+        values = np.empty(self.numbers.shape[1])
+        values[:] = value
+        return values
+
+    @property
+    def biomass(self) -> Array:
+        return kernels.weighted_sum(self.numbers, self.schedule.stock_weight)
+
+    @property
+    def exploitable_biomass(self) -> Array:
+        return kernels.weighted_sum(self.numbers, self.schedule.yield_weights)
+
+    def ssb(self, f: float | Array) -> Array:
+        """SSB at spawning time in a year fished at `f`."""
+        schedule = self.schedule
+        if not schedule.fished_before_spawning:
+            return kernels.weighted_sum(self.numbers, schedule.spawner_weights)
+        return kernels.spawning_biomass(
+            self.numbers, schedule.spawner_weights, schedule.early_selectivity, self.each(f)
+        )
+
+    def f_for(self, catch: float | Array, guess: float | Array = 0.0) -> Array:
+        """The F that yields `catch`, under the cap."""
+        schedule = self.schedule
+        return kernels.f_for_catch(
+            self.numbers,
+            schedule.other_mortality,
+            schedule.selectivity,
+            schedule.yield_weights,
+            self.each(catch),
+            schedule.f_cap,
+            self.each(guess),
+        )
+
+    def fish(self, f: float | Array) -> "Harvest":
+        schedule, f = self.schedule, self.each(f)
+        survivors, mean_numbers = kernels.live_a_year(
+            self.numbers, schedule.other_mortality, schedule.selectivity, f
+        )
+        return Harvest(self, f, self.ssb(f), survivors, mean_numbers)
+
+    def recruited(self, recruit: Recruit, f: float | Array) -> "Population":
+        """A copy with this year's recruits. At age 0 they are spawned this year, fished at `f`."""
+        numbers = self.numbers.copy()
+        numbers[0] = recruit(self.spawned[0] if self.spawned else self.ssb(f))
+        return Population(numbers, self.schedule, self.spawned)
+
+
+@dataclass(slots=True, eq=False)
+class Harvest:
+    """One year of a population fished at `f`."""
+
+    start: Population
+    f: Array
+    ssb: Array
+    survivors: Array  # a year older, without recruits
+    mean_numbers: Array
+
+    @property
+    def catch(self) -> Array:
+        """Yield in tonnes: total catch or landings, as the schedule's `yield_basis` says."""
+        return self.f * kernels.weighted_sum(self.mean_numbers, self.start.schedule.yield_weights)
+
+    @property
+    def catch_numbers(self) -> Array:
+        """Of the fleet under the TAC, discards included."""
+        return self.f * self.start.schedule.selectivity * self.mean_numbers
+
+    def landings_and_discards(self) -> tuple[Array, Array]:
+        schedule, caught = self.start.schedule, self.catch_numbers
+        landings = kernels.weighted_sum(caught, schedule.landed_weight)
+        return landings, kernels.weighted_sum(caught, schedule.catch_weight) - landings
+
+    @property
+    def bycatch(self) -> Array:
+        schedule = self.start.schedule
+        return kernels.weighted_sum(self.mean_numbers * schedule.bycatch_f, schedule.bycatch_weight)
+
+    def next_year(self, recruit: Recruit, schedule: Schedule | None = None) -> Population:
+        """The next 1 January. Recruits of age 0 are those to expect if F stays as it was."""
+        spawned = (*self.start.spawned, self.ssb)[1:]
+        aged = Population(self.survivors, schedule or self.start.schedule, spawned)
+        return aged.recruited(recruit, self.f)

@@ -1,0 +1,107 @@
+"""The constant catch that leaves a chosen SSB some years ahead (Marchal and Horwood 1995)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from catchrule.population.compiled import kernel
+from catchrule.population.dynamics import Population
+from catchrule.population.kernels import f_for_catch, live_a_year, spawning_biomass, weighted_sum
+from catchrule.settings import Array
+
+_MOST_STEPS = 200
+_TOLERANCE = 1e-9  # on SSB, as a share of the target
+
+
+class Plan(NamedTuple):
+    catch: Array
+    too_small: Array  # the target is out of reach even without fishing
+    too_large: Array  # the plan meets the F cap in some year
+
+
+def constant_catch_leaving(
+    stock: Population, recruits: Array, target_ssb: float | Array, years: int
+) -> Plan:
+    """The catch for each of `years` years after which SSB is `target_ssb`.
+
+    Every future year class is `recruits`. Where fishing comes before spawning, the F of the
+    plan's last year is taken to continue.
+    """
+    schedule = stock.schedule
+    by_age = np.stack(
+        (
+            stock.numbers,
+            schedule.other_mortality,
+            schedule.selectivity,
+            schedule.yield_weights,
+            schedule.spawner_weights,
+            schedule.early_selectivity,
+        )
+    )
+    catch, capped = _solve(by_age, recruits, schedule.f_cap, stock.each(target_ssb), years)
+    return Plan(catch, catch == 0, capped > 0)
+
+
+@kernel
+def _follow(by_age: Array, recruits: Array, max_f: Array, catch: Array, f: Array) -> Array:
+    """The SSB after taking `catch` each year. `f` holds a guess for each year, and is updated."""
+    numbers, other, selectivity, yield_weights = by_age[0], by_age[1], by_age[2], by_age[3]
+    for year in range(f.shape[0]):
+        found = f_for_catch(numbers, other, selectivity, yield_weights, catch, max_f, f[year])
+        numbers, _ = live_a_year(numbers, other, selectivity, found)
+        for i in range(catch.size):
+            f[year, i], numbers[0, i] = found[i], recruits[i]
+    return spawning_biomass(numbers, by_age[4], by_age[5], f[-1])
+
+
+@kernel
+def _hardest(by_age: Array, recruits: Array, max_f: Array, years: int) -> tuple[Array, Array]:
+    """The largest yearly catch, and the SSB left, when F is at its cap throughout."""
+    numbers, most = by_age[0], np.zeros(max_f.size)
+    for _ in range(years):
+        numbers, mean = live_a_year(numbers, by_age[1], by_age[2], max_f)
+        biomass = weighted_sum(mean, by_age[3])
+        for i in range(most.size):
+            most[i], numbers[0, i] = max(most[i], max_f[i] * biomass[i]), recruits[i]
+    return most, spawning_biomass(numbers, by_age[4], by_age[5], max_f)
+
+
+@kernel
+def _solve(
+    by_age: Array, recruits: Array, max_f: Array, target: Array, years: int
+) -> tuple[Array, Array]:
+    """Secant steps between no catch and the largest, halving the bracket when one leaves it."""
+    size = target.size
+    f, low, catch = np.zeros((years, size)), np.zeros(size), np.zeros(size)
+    earlier, earlier_ssb = np.zeros(size), _follow(by_age, recruits, max_f, catch, f)
+    high, least_ssb = _hardest(by_age, recruits, max_f, years)
+    for i in range(size):
+        if earlier_ssb[i] <= target[i]:
+            high[i] = 0.0
+        elif least_ssb[i] >= target[i]:
+            catch[i] = low[i] = high[i] = high[i] * (1 + 1e-12)
+        else:
+            share = (earlier_ssb[i] - target[i]) / (earlier_ssb[i] - least_ssb[i])
+            catch[i] = share * high[i] / years**0.5
+    for _ in range(_MOST_STEPS):
+        ssb = _follow(by_age, recruits, max_f, catch, f)
+        unsettled = 0
+        for i in range(size):
+            excess = ssb[i] - target[i]
+            if abs(excess) <= _TOLERANCE * target[i] or high[i] - low[i] <= 1e-13 * high[i]:
+                continue
+            unsettled += 1
+            if excess > 0:
+                low[i] = catch[i]
+            else:
+                high[i] = catch[i]
+            step = catch[i] - excess * (catch[i] - earlier[i]) / (ssb[i] - earlier_ssb[i])
+            earlier[i], earlier_ssb[i] = catch[i], ssb[i]
+            catch[i] = step if low[i] < step < high[i] else (low[i] + high[i]) / 2
+        if unsettled == 0:
+            break
+    capped = np.zeros(size)
+    for year in range(years):
+        for i in range(size):
+            capped[i] += f[year, i] >= max_f[i]
+    return catch, capped

@@ -1,0 +1,121 @@
+"""A year's biology and fishing pattern by age."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from catchrule.settings import Array
+
+_LEAST_MORTALITY = 1e-7  # keeps (1 - exp(-Z)) / Z defined where M is 0
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Matrices are ages by replicates, and the last age is a plus group.
+
+    F is the Fbar of the fleet under the TAC. A second fleet takes `bycatch_f` whatever the TAC.
+    """
+
+    first_age: int
+    fbar_ages: tuple[int, int]
+    selectivity: Array  # F at age per unit of Fbar
+    catch_weight: Array
+    landed_weight: Array  # kg landed per fish caught
+    stock_weight: Array
+    maturity: Array
+    natural_mortality: Array
+    f_before_spawning: Array
+    m_before_spawning: Array
+    bycatch_f: Array
+    bycatch_weight: Array
+    yield_basis: str = "catch"  # or "landings": what a TAC limits and what counts as yield
+    max_f: float = 3.0  # on the most selected age
+    max_fbar: float | None = None  # replaces max_f
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame, fbar_ages: tuple[int, int]) -> Self:
+        """One replicate, from a table indexed by age with the columns of ages.csv."""
+
+        def column(name: str, default: float | Array = 0.0) -> Array:
+            given = table[[name]].to_numpy(float) if name in table else np.nan
+            return np.where(np.isnan(given), default, given) + np.zeros((len(table), 1))
+
+        catch_weight = column("catch_weight")
+        unscaled = cls(
+            first_age=int(table.index[0]),
+            fbar_ages=fbar_ages,
+            selectivity=column("selectivity"),
+            catch_weight=catch_weight,
+            landed_weight=column("landed_fraction", 1.0) * column("landings_weight", catch_weight),
+            stock_weight=column("stock_weight"),
+            maturity=column("maturity"),
+            natural_mortality=column("natural_mortality"),
+            f_before_spawning=column("f_before_spawning"),
+            m_before_spawning=column("m_before_spawning"),
+            bycatch_f=column("bycatch_f"),
+            bycatch_weight=column("bycatch_weight", catch_weight),
+        )
+        return unscaled.with_selectivity(unscaled.selectivity)
+
+    def fbar(self, f_at_age: Array) -> Array:
+        youngest, oldest = (age - self.first_age for age in self.fbar_ages)
+        return f_at_age[youngest : oldest + 1].mean(axis=0)
+
+    def with_selectivity(self, pattern: Array) -> Self:
+        """The same schedule with `pattern` scaled to an Fbar of 1."""
+        return replace(self, selectivity=pattern / self.fbar(pattern))
+
+    def repeated(self, replicates: int) -> Self:
+        """The first replicate, that many times over."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        for name, value in values.items():
+            if isinstance(value, np.ndarray):
+                values[name] = np.repeat(value[:, :1], replicates, axis=1)
+        return type(self)(**values)
+
+    @property
+    def ages(self) -> range:
+        return range(self.first_age, self.first_age + len(self.selectivity))
+
+    @cached_property
+    def other_mortality(self) -> Array:
+        return np.maximum(self.natural_mortality + self.bycatch_f, _LEAST_MORTALITY)
+
+    @cached_property
+    def yield_weights(self) -> Array:
+        """Yield per mean fish and unit of F."""
+        landings = self.yield_basis == "landings"
+        return self.selectivity * (self.landed_weight if landings else self.catch_weight)
+
+    @cached_property
+    def spawner_weights(self) -> Array:
+        """SSB per fish on 1 January, if the fleet under the TAC takes none before spawning."""
+        early = self.natural_mortality * self.m_before_spawning
+        early += self.bycatch_f * self.f_before_spawning
+        return self.stock_weight * self.maturity * np.exp(-early)
+
+    @cached_property
+    def early_selectivity(self) -> Array:
+        return self.selectivity * self.f_before_spawning
+
+    @cached_property
+    def fished_before_spawning(self) -> bool:
+        return bool(self.f_before_spawning.any())
+
+    @cached_property
+    def has_discards(self) -> bool:
+        return not np.array_equal(self.landed_weight, self.catch_weight)
+
+    @cached_property
+    def has_bycatch(self) -> bool:
+        return bool(self.bycatch_f.any())
+
+    @cached_property
+    def f_cap(self) -> Array:
+        """The highest Fbar that the fleet can exert."""
+        if self.max_fbar is not None:
+            return np.full(self.selectivity.shape[1], float(self.max_fbar))
+        return self.max_f / self.selectivity.max(axis=0)

@@ -1,0 +1,37 @@
+"""How numbers are written for a reader."""
+
+import math
+from decimal import ROUND_HALF_UP, Decimal
+
+GAP = "\N{NO-BREAK SPACE}"
+
+
+def ices(value: float) -> str:
+    """ICES rounding: two significant figures, or three when the first is 1."""
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value):g}"
+    exact = Decimal(f"{value:.12g}")
+    figures = 3 if exact.as_tuple().digits[0] == 1 else 2
+    step = Decimal(1).scaleb(exact.adjusted() - figures + 1)
+    rounded = exact.quantize(step, ROUND_HALF_UP)
+    if figures == 3 and rounded.as_tuple().digits[0] == 2:
+        rounded = rounded.quantize(step * 10)
+    return f"{rounded:f}"
+
+
+def whole(value: float) -> str:
+    """A whole number, with its thousands set apart from 10 000 up."""
+    return f"{value:,.0f}".replace(",", GAP if abs(value) >= 9999.5 else "")
+
+
+def tonnes(value: float) -> str:
+    return f"{whole(value)}{GAP}t"
+
+
+def as_given(value: float) -> str:
+    """A setting with the digits that the user gave it, up to six."""
+    return whole(value) if abs(value) >= 1000 else f"{value:.6g}"
+
+
+def percent_as_given(fraction: float) -> str:
+    return f"{as_given(100 * fraction)}%"

@@ -1,0 +1,128 @@
+"""The rules that stock.yml can name: ours, installed ones, and those in plug-in files."""
+
+import hashlib
+import inspect
+import sys
+import traceback
+from collections.abc import Iterable
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import TypeAlias
+
+import cloudpickle
+
+from catchrule.errors import InputError
+from catchrule.rules.base import Rule
+from catchrule.rules.composite import Composite
+from catchrule.rules.constant import ConstantCatch, ConstantF
+from catchrule.rules.feedback import Feedback
+from catchrule.rules.index import Chr, Rb, Rfb, TwoOverThree
+from catchrule.rules.sliding_f import Ices, SteppedF
+from catchrule.rules.target_ssb import MultiAnnualTac, StabilisedSsb
+
+Plugin: TypeAlias = str | Path | type[Rule]
+Library: TypeAlias = dict[str, type[Rule]]
+
+ENTRY_POINTS = "catchrule.rules"
+BUILT_IN: tuple[type[Rule], ...] = (
+    ConstantF,
+    ConstantCatch,
+    Ices,
+    SteppedF,
+    MultiAnnualTac,
+    StabilisedSsb,
+    Composite,
+    Feedback,
+    TwoOverThree,
+    Rb,
+    Rfb,
+    Chr,
+)
+# Columns of performance.csv, and keys that sit beside a rule's parameters.
+_RESERVED = {"stock", "scenario", "candidate", "rule", "horizon", "statistic", "value", "se"}
+_RESERVED |= {"name", "search", "max_variation"}
+
+
+def rule_library(plugins: Iterable[Plugin] = ()) -> Library:
+    """Rule classes by key. A plug-in is a Python file, which is run, or a class."""
+    library = {rule.key(): rule for rule in BUILT_IN}
+    added = _installed()
+    for plugin in plugins:
+        added += [plugin] if isinstance(plugin, type) else _rules_in(_run_file(Path(plugin)))
+    for rule in added:
+        if library.setdefault(rule.key(), rule) is not rule:
+            raise InputError(f"Two rules are called '{rule.key()}'. Rename {rule.__name__}.")
+        if taken := _RESERVED & set(rule.model_fields):
+            raise InputError(f"Rule {rule.__name__}: '{min(taken)}' is reserved. Rename it.")
+    return library
+
+
+def source_hash(rule: type[Rule]) -> str | None:
+    """Of the files that define a rule and its parents, or None if one has no file."""
+    hashes = []
+    for parent in rule.__mro__[: rule.__mro__.index(Rule)]:
+        module = sys.modules.get(parent.__module__)
+        if parent.__module__.startswith("catchrule."):
+            continue
+        if known := getattr(module, "__source_hash__", None):
+            hashes.append(known)
+        else:
+            return None
+    return "".join(hashes)
+
+
+def _installed() -> list[type[Rule]]:
+    rules: list[type[Rule]] = []
+    for entry in entry_points(group=ENTRY_POINTS):
+        try:
+            found = entry.load()
+        except Exception as error:
+            raise InputError(f"Installed rule '{entry.name}' does not load: {error}") from error
+        module = sys.modules[entry.module]
+        _adopt(module, Path(inspect.getfile(module)).read_bytes())
+        rules += [found] if isinstance(found, type) else _rules_in(module)
+    return rules
+
+
+def _adopt(module: ModuleType, source: bytes) -> None:
+    """Note the source for the cache, and send the code itself to workers, which may lack it."""
+    vars(module).setdefault("__source_hash__", hashlib.sha256(source).hexdigest())
+    cloudpickle.register_pickle_by_value(module)
+
+
+def _run_file(path: Path) -> ModuleType:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Plug-in {path} cannot be read: {error.strerror}.") from error
+    name = f"catchrule_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, str(path), "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+            place = f", line {lines[-1]}" if lines else ""
+            raise InputError(f"Plug-in {path}{place}: {type(error).__name__}: {error}") from error
+        _adopt(module, source)
+    return sys.modules[name]
+
+
+def _rules_in(module: ModuleType) -> list[type[Rule]]:
+    rules = [
+        value
+        for value in vars(module).values()
+        if isinstance(value, type)
+        and issubclass(value, Rule)
+        and value.__module__ == module.__name__
+        and not inspect.isabstract(value)
+    ]
+    if not rules:
+        raise InputError(
+            f"Plug-in {module.__file__} defines no rule. Subclass catchrule.Rule and write advise."
+        )
+    return rules

@@ -1,0 +1,119 @@
+"""One rule at work on one block of replicates: observe, assess, decide."""
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from catchrule.assessment.forecast import Estimate
+from catchrule.population.dynamics import Harvest, Population
+from catchrule.rules.base import FRule, Rule
+from catchrule.rules.perception import Perception
+from catchrule.settings import Array
+from catchrule.simulation.futures import Conditions
+from catchrule.simulation.model import OperatingModel
+from catchrule.simulation.observation import Observer, Shortcut, Survey
+from catchrule.simulation.start import Start
+
+
+@dataclass(slots=True, eq=False)
+class Decision:
+    """What the fleet may do in one year: catch a quota, or else fish at an F."""
+
+    quota: Array | None = None  # the TAC after banking and borrowing
+    f: Array | None = None
+    tac: Array | None = None
+    events: dict[str, Array] = field(default_factory=dict)
+
+
+class Manager:
+    def __init__(self, model: OperatingModel, rule: Rule, start: Start, first: Conditions) -> None:
+        self.model, self.rule, self.start, self.first = model, rule, start, first
+        self.by_effort = isinstance(rule, FRule) and rule.control == "effort"
+        self.observer = self._make_observer()
+        self.survey = Survey(model, start, first)
+        self.estimate: Estimate | None = None  # this year's, if one was made
+        self.memory: dict[str, Any] = {}
+        self.balance = start.stock.each(0)
+        self.reported_catch = start.stock.each(start.past.catch or 0)
+        # The decisions already made for this year and those that follow.
+        self.decided = deque(self._opening() for _ in range(model.simulation.lag))
+        tac = model.simulation.tac if model.simulation.tac is not None else start.past.tac
+        last_tac = self.reported_catch if tac is None else start.stock.each(tac)
+        self.latest = self.decided[-1] if self.decided else Decision(last_tac, tac=last_tac)
+
+    def decide(self, truth: Population, now: Conditions) -> Decision:
+        """Set the TAC for `lag` years ahead, and return the decision for this year."""
+        self.estimate = None
+        turn = now.year - 1
+        if now.year + len(self.decided) <= self.model.simulation.years:
+            seen = self._perceive(truth, now)
+            due = turn % self.rule.interval == 0
+            decision = self._advise(seen, now) if due else self.latest
+            self.latest = self._bank(decision, seen, turn) if self.rule.banks else decision
+            self.decided.append(self.latest)
+        return self.decided.popleft()
+
+    def record(self, harvest: Harvest, catch: Array, now: Conditions) -> None:
+        self.reported_catch = catch / (1 + self.model.implementation.unreported)
+        self.observer.record(harvest, now)
+        self.survey.record(harvest, now)
+
+    def assess(self, truth: Population, now: Conditions) -> Estimate:
+        if self.estimate is None:
+            self.estimate = self.observer.estimate(truth, now)
+        return self.estimate
+
+    def _make_observer(self) -> Observer:
+        make = Shortcut if self.model.assessor is None else self.model.assessor.observer
+        return make(self.model, self.start, self.first)
+
+    def _opening(self) -> Decision:
+        """Until the rule's first TAC: the TAC in force, or the catch at an unchanged F."""
+        stock, tac = self.start.stock, self.model.simulation.tac
+        quota = stock.fish(self.start.past.status_quo_f).catch if tac is None else stock.each(tac)
+        return Decision(quota, tac=quota)
+
+    def _perceive(self, truth: Population, now: Conditions) -> Perception:
+        latest, knowledge = self.latest, self.model.knowledge
+        last_tac = self.reported_catch if latest.tac is None else latest.tac
+        unfinished = bool(self.decided) and latest.quota is not None
+        last_catch = latest.quota if unfinished else self.reported_catch
+        assert last_catch is not None
+        return Perception(
+            year=now.year + len(self.decided),
+            last_tac=last_tac.copy(),
+            last_catch=last_catch.copy(),
+            reference_points=knowledge.reference_points,
+            memory=self.memory,
+            _assess=lambda: self.assess(truth, now),
+            _index=self.survey.index,
+            _mean_length=lambda: self.survey.mean_length(now),
+            _first_year=1 + self.model.simulation.lag,
+            _intermediate_catches=[decision.quota for decision in self.decided],
+            _settings=knowledge.forecast,
+        )
+
+    def _advise(self, seen: Perception, now: Conditions) -> Decision:
+        rule, error = self.rule, now.advice_error
+        last_tac = seen.last_tac.copy()  # in case the rule writes into it
+        year = self.model.simulation.calendar[seen.year - 1]
+        if isinstance(rule, FRule):
+            f = rule._checked(rule.target_f, seen, year) * (1.0 if error is None else error)
+            if self.by_effort:
+                return Decision(f=f, events=seen._events)
+            advice = seen.catch_at(f)
+        else:
+            advice = rule._checked(rule.advise, seen, year)
+            if rule.uses_estimate and error is not None:
+                advice = seen.catch_at(seen.f_for(advice) * error)
+        tac, binds = rule._stabilise(advice, last_tac, seen)
+        events = seen._events if binds is None else seen._events | {"stabiliser_binds": binds}
+        return Decision(tac, tac=tac, events=events)
+
+    def _bank(self, decision: Decision, seen: Perception, turn: int) -> Decision:
+        assert decision.tac is not None and self.latest.quota is not None
+        in_force = self.rule._stabilisers_in_force(seen)
+        quota, self.balance = self.rule.settle(
+            decision.tac, self.balance, self.latest.quota, in_force, turn
+        )
+        return replace(decision, quota=quota)

@@ -1,0 +1,95 @@
+"""The operating model: the true stock, what the manager knows of it, and the errors between."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from catchrule.assessment.forecast import Forecast
+from catchrule.population.dynamics import Recruit
+from catchrule.population.equilibrium import Equilibrium
+from catchrule.population.recruitment import Curve
+from catchrule.population.schedule import Schedule
+from catchrule.settings import Array
+from catchrule.simulation.observation import Assessor
+from catchrule.simulation.settings import (
+    AdviceError,
+    BiomassIndex,
+    Growth,
+    Implementation,
+    Observation,
+    Simulation,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RecruitmentProcess:
+    """A curve times lognormal noise, or observed year classes drawn again."""
+
+    curve: Curve
+    sigma: float = 0.0  # overall sd of the log residuals
+    autocorrelation: float = 0.0
+    bias_correct: bool = True  # the curve is the mean; otherwise the median
+    clip: float | None = None  # residuals are held within this many sd
+    alternatives: Array | None = None  # rows a, b and sigma; each replicate draws a column
+    last_residual: float | None = None  # in sd, of the year before year 1
+    shift_year: int | None = None  # from this simulated year on, recruitment is ...
+    shift_scale: float = 1.0  # ... multiplied by this
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """Yearly multipliers on a quantity at age: exp(centre + spread × score)."""
+
+    centre: Array  # ages by 1
+    spread: Array  # ages by 1
+    scores: Array | None = None  # ages by past years, one of which is drawn; or else normal
+    cohort_correlation: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """The years up to the start. Series end with the year before year 1."""
+
+    status_quo_f: float
+    numbers: Array | None = None  # at age in year 1; missing recruits are NaN
+    ssb: Array = field(default_factory=lambda: np.empty(0))
+    f: Array = field(default_factory=lambda: np.empty(0))
+    catch: float | None = None
+    tac: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    """What the manager takes to be so. A scenario changes the truth and leaves this."""
+
+    schedule: Schedule
+    curve: Curve
+    reference_points: Mapping[str, float]
+    forecast: Forecast = field(default_factory=Forecast)
+
+    @property
+    def recruit(self) -> Recruit:
+        assumed = self.forecast.recruitment
+        return self.curve if assumed is None else lambda ssb: np.full_like(ssb, assumed)
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingModel:
+    schedule: Schedule  # of one replicate: the mean about which `variation` varies
+    recruitment: RecruitmentProcess
+    past: Past
+    knowledge: Knowledge
+    simulation: Simulation  # with `start` settled
+    variation: Mapping[str, Variation] = field(default_factory=dict)  # by column of ages.csv
+    observation: Observation = field(default_factory=Observation)
+    advice_error: AdviceError = field(default_factory=AdviceError)
+    index: BiomassIndex = field(default_factory=BiomassIndex)
+    implementation: Implementation = field(default_factory=Implementation)
+    growth: Growth | None = None
+    assessor: Assessor | None = None  # a full assessment in place of the shortcut
+
+    @cached_property
+    def equilibrium(self) -> Equilibrium:
+        return Equilibrium(self.schedule, self.recruitment.curve)

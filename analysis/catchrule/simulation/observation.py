@@ -1,0 +1,116 @@
+"""How the true stock comes to be seen: the shortcut assessment, the index and mean length."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import erf
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from catchrule.assessment.forecast import Estimate
+from catchrule.population.dynamics import Harvest, Population
+from catchrule.settings import Array
+from catchrule.simulation.futures import Conditions
+from catchrule.simulation.settings import Growth
+from catchrule.simulation.start import Start
+from catchrule.simulation.streams import correlated, error_factor
+
+if TYPE_CHECKING:
+    from catchrule.simulation.model import OperatingModel
+
+
+class Observer(Protocol):
+    """One candidate's assessment of one block of replicates."""
+
+    def estimate(self, truth: Population, now: Conditions) -> Estimate:
+        """The stock on 1 January. Called at most once a year, and only if it is needed."""
+
+    def record(self, harvest: Harvest, now: Conditions) -> None:
+        """Take note of a year that has been fished. Called every year."""
+
+
+class Assessor(Protocol):
+    """A full assessment's settings and real data. A dataclass, so that it can be hashed."""
+
+    def observer(self, model: OperatingModel, start: Start, first: Conditions) -> Observer: ...
+
+
+class Shortcut:
+    """True numbers times an error. Past SSB is wrong in the same ratio, and past F inversely."""
+
+    def __init__(self, model: OperatingModel, start: Start, first: Conditions) -> None:
+        self.recruit = model.knowledge.recruit
+        self.reported_share = 1 / (1 + model.implementation.unreported)
+        self.recent_f = [start.stock.each(f) for f in start.past.f[-3:]]
+
+    def estimate(self, truth: Population, now: Conditions) -> Estimate:
+        exact = Population(truth.numbers, now.assumed, truth.spawned)
+        estimate = Estimate(exact, self.recruit, np.array(self.recent_f))
+        return estimate if now.estimate_error is None else misjudged(estimate, now.estimate_error)
+
+    def record(self, harvest: Harvest, now: Conditions) -> None:
+        self.recent_f = [*self.recent_f[-2:], harvest.f * self.reported_share]
+
+
+def misjudged(estimate: Estimate, error: Array) -> Estimate:
+    """The estimate with its numbers times `error`, and an F that explains the same catches."""
+    exact = estimate.stock
+    stock = Population(exact.numbers * error, exact.schedule)
+    ratio = (stock.exploitable_biomass + 1e-100) / (exact.exploitable_biomass + 1e-100)
+    stock.spawned = tuple(ssb * ratio for ssb in exact.spawned)
+    recent_f = np.minimum(estimate.recent_f / ratio, stock.schedule.f_cap)
+    return Estimate(stock, estimate.recruit, recent_f, estimate.failed)
+
+
+class Survey:
+    """A biomass index in tonnes, which equals SSB at the past's mean; and the mean length."""
+
+    def __init__(self, model: OperatingModel, start: Start, first: Conditions) -> None:
+        self.model, self.start, self.first = model, start, first
+        self.unread: list[tuple[Array, Array | None]] = []  # SSB and index error, by year
+        self.latest: Harvest | None = None
+        self.series: Array | None = None
+
+    def record(self, harvest: Harvest, now: Conditions) -> None:
+        self.unread.append((harvest.ssb, now.index_error))
+        self.latest = harvest
+
+    def index(self) -> Array:
+        """Past years and simulated ones, by replicates."""
+        earlier = self._past_index() if self.series is None else self.series
+        later = [self._index(ssb) * (1 if error is None else error) for ssb, error in self.unread]
+        self.series, self.unread = np.vstack([earlier, *later]), []
+        self.series.flags.writeable = False
+        return self.series
+
+    def _index(self, ssb: Array) -> Array:
+        typical = self.start.past.ssb.mean()
+        return typical * (ssb / typical) ** self.model.index.exponent
+
+    def _past_index(self) -> Array:
+        settings, ssb = self.model.index, self.start.past.ssb
+        scores = replace(self.first.draws, year=0).normal("index", ssb.size)
+        for year in range(1, ssb.size):
+            scores[year] = correlated(scores[year - 1], scores[year], settings.autocorrelation)
+        return self._index(ssb)[:, None] * error_factor(scores, settings.cv, settings.distribution)
+
+    def mean_length(self, now: Conditions) -> Array:
+        growth = self.model.growth
+        assert growth is not None
+        year = self.latest or self.start.stock.fish(self.start.past.status_quo_f)
+        caught = year.start.schedule.selectivity * year.mean_numbers
+        share, length = lengths_above_first_capture(growth, year.start.schedule.ages)
+        fish = (caught * share).sum(axis=0)
+        mean = growth.lc + (caught * share * (length - growth.lc)).sum(axis=0) / (fish + 1e-100)
+        return mean * error_factor(now.draws.normal("mean length")[0], growth.mean_length_cv)
+
+
+def lengths_above_first_capture(growth: Growth, ages: range) -> tuple[Array, Array]:
+    """By age in mid-year, as columns: the share of fish longer than Lc, and their mean length."""
+    age = np.array(ages, float)[:, None] + 0.5
+    mean = np.maximum(growth.linf * (1 - np.exp(-growth.k * (age - growth.t0))), 1e-6)
+    sd = growth.length_cv * mean
+    score = np.minimum((growth.lc - mean) / sd, 7)
+    share = (1 - np.vectorize(erf)(score / np.sqrt(2))) / 2
+    return share, mean + sd * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi) / share

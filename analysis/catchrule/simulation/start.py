@@ -1,0 +1,107 @@
+"""The state of a block of replicates in year 1."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from catchrule.errors import InputError
+from catchrule.population.dynamics import Population
+from catchrule.population.recruitment import Observed
+from catchrule.rules.base import Rule
+from catchrule.settings import Array
+from catchrule.simulation.futures import Conditions, Recruits
+from catchrule.simulation.settings import StartAt
+from catchrule.simulation.streams import error_factor
+
+if TYPE_CHECKING:
+    from catchrule.simulation.model import OperatingModel, Past
+
+EQUILIBRIUM_YEARS = 20  # the length of the past that is given to a start at equilibrium
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The true stock on 1 January of year 1, and a past with no gaps."""
+
+    stock: Population
+    past: Past
+    recruited: bool  # whether year 1's recruits were given, and do not come from the curve
+
+
+def starting_f(model: OperatingModel, rule: Rule) -> float | None:
+    """The F whose equilibrium the run starts at, or None for the assessed stock."""
+    start = model.simulation.start
+    if isinstance(start, StartAt):
+        return start.fbar
+    if start != "target":
+        return None
+    f = rule._equilibrium_f(model.equilibrium)
+    if f is None:
+        raise InputError(
+            f"simulation.start: '{rule.label()}' has no equilibrium of its own to start from. "
+            "Use `start: {fbar: ...}` or `start: assessed`."
+        )
+    return f
+
+
+def make_start(model: OperatingModel, f: float | None, first: Conditions) -> Start:
+    if f is None:
+        return _assessed(model, first)
+    return _at_equilibrium(model, f, first)
+
+
+def _assessed(model: OperatingModel, first: Conditions) -> Start:
+    past = model.past
+    assert past.numbers is not None
+    given = past.numbers[:, None]
+    scores = first.draws.normal("start", len(given))
+    numbers = np.nan_to_num(given) * error_factor(scores, model.simulation.start_cv)
+    central = Population(np.nan_to_num(given), model.schedule).fish(past.status_quo_f)
+    ssb = _padded(past.ssb if past.ssb.size else central.ssb, model.schedule.first_age)
+    past = replace(
+        past,
+        ssb=ssb,
+        f=past.f if past.f.size else np.array([past.status_quo_f]),
+        catch=float(central.catch[0]) if past.catch is None else past.catch,
+    )
+    stock = Population(numbers, first.schedule, _spawned(model, ssb, first))
+    if np.isnan(past.numbers[0]):
+        return Start(stock.recruited(first.recruit, past.status_quo_f), past, recruited=False)
+    return Start(stock, past, recruited=True)
+
+
+def _at_equilibrium(model: OperatingModel, f: float, first: Conditions) -> Start:
+    """Each age has its own recruitment noise, as in Marchal and Horwood (1995)."""
+    steady, draws = model.equilibrium.at(f), first.draws
+    if not steady.ssb[0] > 0:
+        raise InputError(
+            f"simulation.start: the stock cannot persist at F {f:.3g}, so it has no equilibrium "
+            "there. Start at a lower F."
+        )
+    curve, ages = model.recruitment.curve, len(model.schedule.ages)
+    if isinstance(curve, Observed):
+        parents, luck = np.repeat(steady.ssb, draws.size), draws.generator("start")
+        drawn = [curve.draw(parents, uniform) for uniform in luck.random((draws.size, ages)).T]
+        noise = np.array(drawn) / curve(steady.ssb)
+    else:
+        recruits = Recruits(model.recruitment, replace(draws, year=0))
+        noise = recruits.noise(draws.normal("start", ages))
+    ssb = _padded(steady.ssb, model.schedule.first_age)
+    past = replace(
+        model.past, status_quo_f=f, ssb=ssb, f=np.array([f]), catch=float(steady.catch[0]), tac=None
+    )
+    stock = Population(steady.start.numbers * noise, first.schedule, _spawned(model, ssb, first))
+    return Start(stock, past, recruited=True)
+
+
+def _padded(ssb: Array, first_age: int) -> Array:
+    """With the earliest value repeated as far back as recruitment and index rules may look."""
+    return np.pad(ssb, (max(max(EQUILIBRIUM_YEARS, first_age) - ssb.size, 0), 0), mode="edge")
+
+
+def _spawned(model: OperatingModel, ssb: Array, first: Conditions) -> tuple[Array, ...]:
+    latest = ssb[ssb.size - model.schedule.first_age :]
+    return tuple(np.full(first.draws.size, value) for value in latest)

@@ -1,0 +1,28 @@
+"""What one candidate's replicates went through."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from catchrule.settings import Array
+
+
+class Trajectories(dict[str, Array]):
+    """Years by replicates for each quantity, and for each event as true or false.
+
+    Always there: ssb, catch (on the yield basis), fbar, recruitment and the event f_capped.
+    """
+
+    def __init__(self, years: int, replicates: int) -> None:
+        super().__init__()
+        self.shape = (years, replicates)
+
+    def write(self, year: int, replicates: slice, values: Mapping[str, Array]) -> None:
+        for name, value in values.items():
+            if name not in self:
+                self[name] = np.zeros(self.shape, value.dtype)
+            self[name][year - 1, replicates] = value
+
+    @property
+    def events(self) -> dict[str, Array]:
+        return {name: values for name, values in self.items() if values.dtype == bool}

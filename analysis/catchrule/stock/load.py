@@ -1,0 +1,222 @@
+"""A stock folder, read, checked and conditioned."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+
+from catchrule.errors import InputError
+from catchrule.performance.statistics import Yardsticks
+from catchrule.performance.tuning import Tuning, make_tunings
+from catchrule.project import STOCK_FILE, find_stock
+from catchrule.rules.candidates import Candidate, make_candidates, with_unfished
+from catchrule.rules.library import Library, Plugin, rule_library
+from catchrule.rules.quantities import Tonnes
+from catchrule.settings import explain
+from catchrule.simulation.model import OperatingModel
+from catchrule.simulation.settings import StartAt
+from catchrule.simulation.start import starting_f
+from catchrule.stock import cautions, reference_points
+from catchrule.stock.assess import AssessedHistory, assess_dataset
+from catchrule.stock.dataset import Dataset
+from catchrule.stock.default_rules import default_index_rules, default_rules
+from catchrule.stock.folder import file_in, read_dataset
+from catchrule.stock.history import history, spawning_output, year_classes
+from catchrule.stock.index_advice import IndexStock, index_stock
+from catchrule.stock.model import STATUS_QUO_YEARS, Built, build_model
+from catchrule.stock.recruitment_fit import FEWEST_YEAR_CLASSES
+from catchrule.stock.reference_points import ReferencePoints
+from catchrule.stock.settings import BASE_SCENARIO, StockSettings, overridden, validate
+from catchrule.stock.text import read_bytes
+from catchrule.stock.yaml_file import read_yaml
+
+NOTES_FILE = "notes.md"
+
+
+@dataclass(eq=False)
+class Stock:
+    """One with data by age has `built` and `models`; one with only an index has `indexed`.
+
+    One with neither has a history to show and nothing to advise on.
+    """
+
+    folder: Path
+    settings: StockSettings
+    overrides: dict[str, Any]
+    data: Dataset
+    history: pd.DataFrame
+    points: ReferencePoints
+    library: Library
+    warnings: list[str] = field(default_factory=list)
+    assessed: AssessedHistory | None = None  # our own fit, where the history rests on it
+    built: Built | None = None
+    indexed: IndexStock | None = None
+    models: dict[str, OperatingModel] = field(default_factory=dict)  # by scenario, base first
+    yardsticks: Yardsticks | None = None
+    candidates: list[Candidate] = field(default_factory=list)
+    tunings: list[Tuning] = field(default_factory=list)
+
+    @property
+    def key(self) -> str:
+        return self.folder.name
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.key
+
+    @property
+    def model(self) -> OperatingModel:
+        if not self.models:
+            raise InputError(f"{self.name} has no data by age, so it cannot be simulated.")
+        return self.models[BASE_SCENARIO]
+
+    @property
+    def named_values(self) -> dict[str, float]:
+        """What a rule's parameters may name or default to."""
+        growth = self.settings.growth
+        return self.points.values | ({"growth_k": growth.k} if growth else {})
+
+    def make_candidates(self, entries: Iterable[Mapping[str, Any]]) -> list[Candidate]:
+        return make_candidates(list(entries), self.library, self.named_values)
+
+    def input_hashes(self) -> dict[str, str]:
+        settings = self.settings
+        tables = (settings.ages, settings.at_age, settings.history, settings.indices)
+        names = [STOCK_FILE, *filter(None, (*tables, settings.report.logo))]
+        names += [NOTES_FILE] * (self.folder / NOTES_FILE).is_file()
+        files = {name: file_in(self.folder, name, name) for name in names}
+        return {name: hashlib.sha256(read_bytes(path)).hexdigest() for name, path in files.items()}
+
+
+def load_stock(
+    stock: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Stock:
+    """`overrides` maps dotted keys of stock.yml to values."""
+    folder, overrides = find_stock(stock), dict(overrides or {})
+    place = str(folder / STOCK_FILE) + (" (with -p)" if overrides else "")
+    given = overridden(read_yaml(folder / STOCK_FILE), overrides)
+    settings, library = validate(given, place), rule_library(plugins)
+    data = read_dataset(folder, settings)
+    if settings.report.logo:
+        file_in(folder, settings.report.logo, "report.logo")
+    points = reference_points.supplied_points(settings.reference_points)
+    if settings.growth:
+        points.add("reference_length", settings.growth.reference_length, "0.75 Lc + 0.25 L∞")
+    loaded = Stock(folder, settings, overrides, data, history(data), points, library)
+    loaded.warnings += data.notes
+    with _at(place):
+        _assess_if_needed(loaded)
+        biomass_indices = data.indices[data.indices["age"].isna()]
+        if settings.ages or "numbers" in loaded.data.at_age:
+            _prepare_simulation(loaded, given)
+        elif not biomass_indices.empty:
+            _prepare_index_advice(loaded, biomass_indices)
+        elif loaded.history["ssb"].isna().all():
+            raise InputError(_what_is_missing(data))
+    loaded.warnings += reference_points.doubts(points, loaded.history["ssb"])
+    return loaded
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        lines = (f"{place}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None
+
+
+def _what_is_missing(data: Dataset) -> str:
+    if "catch_numbers" in data.at_age:
+        return (
+            "there are catches at age but no numbers and f. Add those columns to at_age, or add "
+            "`indices` and `assessment: {model: xsa}` to estimate them."
+        )
+    return (
+        "name the stock's data: `ages: ages.csv`, `at_age: at_age.csv`, or `history` and `indices`."
+    )
+
+
+def _assess_if_needed(stock: Stock) -> None:
+    settings, data = stock.settings, stock.data
+    if settings.assessment is None or settings.ages or {"numbers", "f"} <= set(data.at_age):
+        return
+    if settings.fbar_ages is None:
+        raise InputError("fbar_ages: add the ages over which F is averaged, as in [2, 4].")
+    stock.assessed = assess_dataset(data, settings.assessment, settings.fbar_ages)
+    stock.data = replace(data, at_age=stock.assessed.at_age)
+    stock.history = history(stock.data)
+    if not stock.assessed.converged:
+        stock.warnings.append(stock.assessed.notes[0])
+
+
+def _prepare_index_advice(stock: Stock, indices: pd.DataFrame) -> None:
+    stock.indexed = index_stock(stock.settings, indices, stock.history, stock.points)
+    defaults = default_index_rules(stock.named_values, "mean_length" in stock.history)
+    stock.candidates = stock.make_candidates(stock.settings.rules or defaults)
+    stock.indexed.advice(stock.candidates)  # so that a rule which cannot work is refused now
+
+
+def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
+    settings = stock.settings
+    stock.built = built = build_model(settings, stock.data, stock.history)
+    _add_points(stock, built)
+    knowledge = replace(built.model.knowledge, reference_points=dict(stock.points.values))
+    stock.models[BASE_SCENARIO] = replace(built.model, knowledge=knowledge)
+    for name, changes in settings.scenarios.items():
+        with _at(f"scenarios: {name}"):
+            changed = validate(overridden(given, changes), "")
+            truth = build_model(changed, stock.data, stock.history).model
+        stock.models[name] = replace(truth, knowledge=knowledge)
+
+    values = stock.named_values
+    stock.candidates = with_unfished(stock.make_candidates(settings.rules or default_rules(values)))
+    stock.tunings = make_tunings(settings.tuning, stock.library, values)
+    for candidate in stock.candidates:
+        starting_f(stock.model, candidate.rule)
+    stock.yardsticks = Yardsticks(
+        settings.horizons.spans(settings.simulation.years),
+        values["blim"],
+        _level(settings.risk.recovery_level, values, "risk.recovery_level"),
+        _level(settings.risk.extinction_level, values, "risk.extinction_level"),
+        values.get("msy"),
+    )
+    stock.warnings += built.warnings + cautions.about(stock.model, stock.candidates, settings.risk)
+
+
+def _level(given: float | str, values: Mapping[str, float], key: str) -> float:
+    try:
+        return float(TypeAdapter(Tonnes).validate_python(given, context=values))
+    except ValidationError as error:
+        raise InputError(explain(error, key)) from None
+
+
+def _add_points(stock: Stock, built: Built) -> None:
+    points, model = stock.points, built.model
+    steady, start = model.equilibrium, model.simulation.start
+    reference_points.add_proxies(points, stock.history["ssb"], steady.unfished_ssb)
+    if isinstance(start, StartAt):
+        points.add("status_quo", start.fbar, "the F of the starting equilibrium")
+        points.add("last_catch", steady.at(start.fbar).catch[0], "at the starting equilibrium")
+    if built.status_quo_f is not None:
+        points.add("status_quo", built.status_quo_f, f"mean F of the last {STATUS_QUO_YEARS} years")
+    if model.past.catch is not None:
+        points.add("last_catch", model.past.catch, "in the last year of the history")
+    reference_points.add_equilibria(points, steady)
+    if points.values.get("bmsy"):
+        rate = points.values["msy"] / points.values["bmsy"]
+        points.add("harvest_rate", rate, "MSY over Bmsy, for an index in tonnes of SSB")
+    pairs, unit = built.recruitment.pairs, "tonnes of SSB"
+    if "fecundity" in stock.data.at_age:
+        eggs = stock.history.assign(ssb=spawning_output(stock.data.at_age, "fecundity"))
+        years = built.recruitment.settings.years
+        pairs, unit = year_classes(eggs, model.schedule.first_age, years), "thousands of eggs"
+    if len(pairs) >= FEWEST_YEAR_CLASSES:
+        reference_points.add_serebryakov(points, pairs, unit)

@@ -1,0 +1,240 @@
+"""The schema of stock.yml, and changes to it by dotted keys."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from catchrule.assessment.forecast import Forecast
+from catchrule.assessment.settings import Assessment
+from catchrule.errors import InputError
+from catchrule.performance.risk import Horizons, Risk
+from catchrule.settings import (
+    Age,
+    Correlation,
+    Count,
+    NonNegative,
+    Positive,
+    Settings,
+    Span,
+    Spread,
+    Whole,
+    explain,
+)
+from catchrule.simulation.settings import (
+    AdviceError,
+    BiomassIndex,
+    Growth,
+    Implementation,
+    Observation,
+    Simulation,
+)
+
+FORMAT = 1
+BASE_SCENARIO = "base"
+MOST_SCENARIOS = 100
+# What a scenario may change: the truth and the errors, never the rules or their yardsticks.
+SCENARIO_KEYS = (
+    "recruitment",
+    "natural_mortality_scale",
+    "conditioning",
+    "observation",
+    "advice_error",
+    "index",
+    "implementation",
+    "assessment",
+    "simulation.start",
+    "simulation.start_cv",
+    "simulation.max_f",
+    "simulation.max_fbar",
+)
+_PARAMETERS = ("mean", "a", "b", "sigma", "bandwidth")
+_NOISE = ("sigma", "autocorrelation", "clip", "bootstrap")
+_RECRUITMENT_KEYS = {
+    "constant": ("mean", *_NOISE),
+    "resample": (),
+    "kernel": ("bandwidth",),
+    **dict.fromkeys(("ricker", "beverton_holt", "segmented"), ("a", "b", "pessimistic", *_NOISE)),
+}
+
+
+class Shift(Settings):
+    year: Count
+    scale: NonNegative
+
+
+class Recruitment(Settings):
+    """A curve's parameters are fitted to the history if they are left out."""
+
+    model: Literal["constant", "ricker", "beverton_holt", "segmented", "resample", "kernel"]
+    mean: Positive | None = None
+    a: Positive | None = None
+    b: Positive | None = None
+    sigma: Spread | None = None
+    autocorrelation: Correlation | Literal["fitted"] = 0.0
+    bias_correct: bool = True
+    clip: Positive | None = None
+    years: Span | None = None  # of recruitment, for the fit
+    bootstrap: bool = False
+    pessimistic: bool = False
+    bandwidth: Positive | None = None
+    scale: Positive = 1.0
+    shift: Shift | None = None
+
+    @model_validator(mode="after")
+    def _check_parameters(self) -> Self:
+        own = _RECRUITMENT_KEYS[self.model]
+        for key in {*_PARAMETERS, *_NOISE, "pessimistic"}.difference(own):
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(f"'{key}' has no meaning for the {self.model} model. Leave it out")
+        if (self.a is None) != (self.b is None):
+            raise ValueError("give both a and b, or neither to have them fitted")
+        return self
+
+
+class Conditioning(Settings):
+    """How the tables by year and age become the future's weights and selectivity."""
+
+    years: Count = 5
+    weights: Literal["mean", "resample", "lowess"] = "mean"
+    selectivity: Literal["mean", "resample", "lowess"] = "mean"
+    cohort_correlation: Correlation | None = None  # by default fitted for lowess, and else 0
+    cv_scale: NonNegative = 1.0  # on the CVs of ages.csv; 0 keeps the means
+
+
+class GivenPoints(Settings):
+    blim: Positive | None = None
+    bpa: Positive | None = None
+    btrigger: Positive | None = None
+    fmsy: Positive | None = None
+    fpa: Positive | None = None
+    flim: Positive | None = None
+    status_quo: Annotated[NonNegative, Field(le=10)] | None = None
+
+
+class Scan(Settings):
+    """The stochastic scan over constant F."""
+
+    steps: Annotated[Whole, Field(ge=5, le=501)] = 41
+    highest_f: Annotated[Positive, Field(le=10)] | None = None
+    replicates: Annotated[Count, Field(le=20_000)] | None = None  # by default up to 1000
+    years: Annotated[Count, Field(le=1000)] = 200
+    kept_years: Count = 50
+
+    @model_validator(mode="after")
+    def _check_years(self) -> Self:
+        if self.kept_years > self.years:
+            raise ValueError("kept_years must not exceed years")
+        return self
+
+
+class Byline(Settings):
+    """The report's title block."""
+
+    working_group: str | None = None
+    authors: tuple[str, ...] = ()
+    date: str | None = None
+    logo: str | None = None
+
+    @field_validator("authors", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+
+class StockSettings(Settings):
+    format: Whole = FORMAT
+    name: str = ""
+    source: str = ""
+    # Tables in the stock folder: see dataset.py for their columns.
+    ages: str | None = None
+    at_age: str | None = None
+    history: str | None = None
+    indices: str | None = None
+    fbar_ages: Span | None = None
+    plus_group: Age | None = None  # older ages of at_age are merged into it
+
+    conditioning: Conditioning = Conditioning()
+    natural_mortality_scale: Positive = 1.0
+    recruitment: Recruitment | None = None
+    reference_points: GivenPoints = GivenPoints()
+    growth: Growth | None = None
+
+    observation: Observation = Observation()
+    advice_error: AdviceError = AdviceError()
+    index: BiomassIndex = BiomassIndex()
+    implementation: Implementation = Implementation()
+    assessment: Assessment | None = None
+    forecast: Forecast = Forecast()
+
+    simulation: Simulation = Simulation()
+    horizons: Horizons = Horizons()
+    risk: Risk = Risk()
+    scan: Scan | None = Scan()
+    rules: tuple[dict[str, Any], ...] | None = None
+    tuning: tuple[dict[str, Any], ...] = Field(default=(), max_length=20)
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=MOST_SCENARIOS)
+    report: Byline = Byline()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format(cls, given: Any) -> Any:
+        """Also reads a block with nothing in it, such as a bare `observation:`, as left out."""
+        if given.get("format", FORMAT) != FORMAT:
+            raise ValueError(
+                f"format is {given['format']!r}, and this catchrule reads format {FORMAT}. "
+                "Correct it, or upgrade catchrule"
+            )
+        empty = {k for k, v in given.items() if v is None and k in cls.model_fields} - {"scan"}
+        return {key: value for key, value in given.items() if key not in empty}
+
+    @field_validator("scenarios")
+    @classmethod
+    def _check_scenarios(cls, scenarios: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        if BASE_SCENARIO in scenarios:
+            raise ValueError(f"'{BASE_SCENARIO}' is the stock as it stands. Use another name")
+        flat = {name: dict(dotted(changes)) for name, changes in scenarios.items()}
+        for name, changes in flat.items():
+            for key in changes:
+                if not any(f"{key}.".startswith(f"{allowed}.") for allowed in SCENARIO_KEYS):
+                    raise ValueError(
+                        f"'{name}' cannot change '{key}'. A scenario may change "
+                        f"{', '.join(SCENARIO_KEYS)}"
+                    )
+        return flat
+
+
+def validate(given: Mapping[str, Any], place: str) -> StockSettings:
+    try:
+        return StockSettings.model_validate(dict(given))
+    except ValidationError as error:
+        raise InputError(explain(error, place)) from None
+
+
+def dotted(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in nested.items():
+        if isinstance(value, Mapping) and value:
+            yield from dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def overridden(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each dotted key set. Another recruitment model drops the old one's values."""
+    changed = deepcopy(dict(given))
+    old, model = changed.get("recruitment"), changes.get("recruitment.model")
+    if isinstance(old, dict) and isinstance(model, str) and model != old.get("model"):
+        foreign = {*_NOISE, "pessimistic"}.difference(_RECRUITMENT_KEYS.get(model, ()))
+        changed["recruitment"] = {k: v for k, v in old.items() if k not in (*_PARAMETERS, *foreign)}
+    for key, value in changes.items():
+        *blocks, last = key.split(".")
+        block = changed
+        for name in blocks:
+            if isinstance(block.get(name), list | tuple):
+                raise InputError(f"-p {key}: {name} is a list. Give all of it: -p {name} '[...]'.")
+            if not isinstance(block.get(name), dict):
+                block[name] = {}
+            block = block[name]
+        block[last] = deepcopy(value)
+    return changed
