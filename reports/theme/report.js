@@ -86,6 +86,11 @@
   for (const cell of document.querySelectorAll("[data-threshold]")) {
     addThreshold(cell.closest("table"), Number(cell.dataset.threshold));
   }
+  for (const scroller of document.querySelectorAll(".scroller")) {
+    const hint = element("p", { className: "scroll-hint" }, "Scroll for more columns →");
+    scroller.before(hint);
+    new ResizeObserver(() => (hint.hidden = scroller.scrollWidth <= scroller.clientWidth + 1)).observe(scroller);
+  }
   // An equation that is wider than the screen scrolls, by keyboard too.
   for (const maths of document.querySelectorAll('math[display="block"]')) maths.setAttribute("tabindex", 0);
   // On a phone the advice comes before a long list of contents.

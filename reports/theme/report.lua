@@ -85,6 +85,7 @@ end
 
 local function html_table(tbl, rows, marks, shares)
   for r, row in ipairs(rows) do
+    row.attributes.style = nil
     for c, cell in ipairs(row.cells) do
       for _, key in ipairs({ "shade", "sort", "risk", "se", "judged", "sortable", "threshold" }) do
         cell.attributes["data-" .. key] = marks[r][c][key]
@@ -101,11 +102,15 @@ local function html_table(tbl, rows, marks, shares)
   return pandoc.Div({ pandoc.RawBlock("html", opening), tbl, pandoc.RawBlock("html", "</div>") })
 end
 
-local function word_table(tbl, rows, marks, shares)
+local function word_table(tbl, rows, marks, shares, size)
   for r, row in ipairs(rows) do
     for c, cell in ipairs(row.cells) do
       local fill = r <= #tbl.head.rows and HEADER_FILL or SHADES[marks[r][c].shade]
-      if #cell.contents == 0 then cell.contents = pandoc.Blocks({ pandoc.Plain({}) }) end
+      if #cell.contents == 0 then cell.contents = pandoc.Blocks({ pandoc.Plain("\u{a0}") }) end
+      if size < 8 then
+        local words = pandoc.Para(pandoc.utils.blocks_to_inlines(cell.contents))
+        cell.contents = pandoc.Blocks({ pandoc.Div(words, { ["custom-style"] = "Crowded" }) })
+      end
       if fill then cell.contents:insert(1, pandoc.RawBlock("openxml", "<!--shade " .. fill .. "-->")) end
     end
   end

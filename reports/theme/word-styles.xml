@@ -50,6 +50,14 @@
   <w:pPr><w:spacing w:before="80" w:after="160"/></w:pPr>
   <w:rPr><w:color w:val="4D5761"/><w:sz w:val="19"/></w:rPr>
 </w:style>
+<w:style w:type="paragraph" w:styleId="Crowded">
+  <w:name w:val="Crowded"/><w:basedOn w:val="Compact"/>
+  <w:rPr><w:sz w:val="12"/></w:rPr>
+</w:style>
+<w:style w:type="paragraph" w:default="1" w:styleId="Normal">
+  <w:name w:val="Normal"/><w:qFormat/>
+  <w:rPr><w:rFonts w:ascii="Calibri" w:hAnsi="Calibri"/><w:sz w:val="21"/></w:rPr>
+</w:style>
 <w:style w:type="table" w:default="1" w:styleId="Table">
   <w:name w:val="Table"/>
   <w:tblPr>

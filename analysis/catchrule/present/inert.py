@@ -18,8 +18,8 @@ _EMPHASIS = {"em": "*", "strong": "**", "s": "~~"}
 def _entities(words: str) -> str:
     # Unlike backslashes, character references mean the same to every reader of Markdown.
     printable = _UNPRINTABLE.sub("", _SPACE.sub(" ", words))
-    # Quarto looks for shortcodes again after parsing, so a word joiner breaks up their opening.
-    printable = re.sub(r"\{(?=<|$)", "{\u2060", printable)
+    # Quarto looks for shortcodes again after parsing, so a word joiner breaks up their brackets.
+    printable = re.sub(r"\{(?=<|$)|>(?=\})", "\\g<0>\u2060", printable)
     return _ACTIVE.sub(lambda found: f"&#{ord(found[0])};", printable)
 
 
@@ -62,8 +62,8 @@ def _block(node: SyntaxTreeNode) -> str:
         case "paragraph":
             return _inlines(node).strip()
         case "heading":
-            # Below the report's own headings, and out of its numbers and contents.
-            return f"### {_inlines(node)} {{.unnumbered .unlisted}}"
+            # Within the report's own section, and out of its numbers and contents.
+            return f"## {_inlines(node)} {{.unnumbered .unlisted}}"
         case "blockquote":
             return "\n".join(f"> {line}" for line in _blocks(node).split("\n"))
         case "bullet_list" | "ordered_list":

@@ -93,7 +93,7 @@ class Embedded:
 def typeset(source: Path, output: Path, **options: Any) -> None:
     """Compile a Typst file, which can read nothing outside its own folder."""
     try:
-        typst.compile(source, output, font_paths=_font_folders(source.parent), **options)
+        typst.compile(str(source), str(output), font_paths=_font_folders(source.parent), **options)
     except (typst.TypstError, RuntimeError) as error:
         raise CatchruleError(f"Typst could not set the report: {_cause(str(error))}") from error
 

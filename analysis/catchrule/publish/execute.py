@@ -114,7 +114,7 @@ def _manager(private: Path, environment: dict[str, str]) -> type[AsyncKernelMana
     class Manager(AsyncKernelManager):
         kernel_spec = spec
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.connection_file = str(private / "kernel.json")
             if os.name == "posix" and len(os.fsencode(sockets)) < _SOCKET_PATH_LIMIT:
                 self.transport, self.ip = "ipc", sockets
