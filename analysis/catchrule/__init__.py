@@ -1,1 +1,61 @@
-"""Closed-loop evaluation of harvest rules."""
+"""Closed-loop evaluation of harvest rules. The names in `__all__` are the public API.
+
+They are imported on first use, so that `catchrule --help` answers at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from catchrule.api import assess, check, run
+    from catchrule.errors import CatchruleError, InputError
+    from catchrule.evaluation.compare import compare
+    from catchrule.evaluation.results import Results
+    from catchrule.rules.base import FRule, Rule
+    from catchrule.rules.perception import Perception
+    from catchrule.rules.quantities import FishingMortality, Tonnes
+    from catchrule.settings import Array, Fraction
+    from catchrule.site import report, study
+
+__all__ = [
+    "Array",
+    "CatchruleError",
+    "FRule",
+    "FishingMortality",
+    "Fraction",
+    "InputError",
+    "Perception",
+    "Results",
+    "Rule",
+    "Tonnes",
+    "assess",
+    "check",
+    "compare",
+    "report",
+    "run",
+    "study",
+]
+_HOMES = {
+    "api": ("assess", "check", "run"),
+    "errors": ("CatchruleError", "InputError"),
+    "evaluation.compare": ("compare",),
+    "evaluation.results": ("Results",),
+    "rules.base": ("FRule", "Rule"),
+    "rules.perception": ("Perception",),
+    "rules.quantities": ("FishingMortality", "Tonnes"),
+    "settings": ("Array", "Fraction"),
+    "site": ("report", "study"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("catchrule")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"catchrule.{module}"), name)
+    raise AttributeError(f"module 'catchrule' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -32,7 +32,9 @@ class Estimate:
     failed: Array | None = None  # true where a fit failed and its fallback was used
 
 
-def project(estimate: Estimate, catches: Sequence[Array | None]) -> tuple[Population, Array]:
+def project(
+    estimate: Estimate, catches: Sequence[Array | float | None]
+) -> tuple[Population, Array]:
     """The stock after a year for each catch, and the latest F. None means that F is unchanged."""
     stock, f = estimate.stock, estimate.recent_f[-1]
     for catch in catches:

@@ -1,0 +1,1 @@
+"""Run every candidate under every scenario, once, and make the result tables."""

@@ -6,7 +6,7 @@ part in 10^15 over the range of doubles that a stock can reach.
 
 from collections.abc import Callable
 from math import factorial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import njit, types
 from numba.extending import intrinsic
@@ -14,17 +14,18 @@ from numba.extending import intrinsic
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add only: reordering sums would break the rounding trick in `exp`.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile an array function on first use and keep the machine code on disk."""
-    return njit(cache=True, **_OPTIONS)(function)
+    return cast(Function, njit(cache=True, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a scalar function into the kernels that call it."""
-    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, njit(**options)(function))
 
 
 def _reinterpret(source: Any, target: Any) -> Any:

@@ -53,21 +53,26 @@ def make_start(model: OperatingModel, f: float | None, first: Conditions) -> Sta
     return _at_equilibrium(model, f, first)
 
 
-def _assessed(model: OperatingModel, first: Conditions) -> Start:
+def assessed_past(model: OperatingModel) -> Past:
+    """Where there is no history, the stock is taken to have been as it is in year 1."""
     past = model.past
+    assert past.numbers is not None
+    now = Population(np.nan_to_num(past.numbers[:, None]), model.schedule).fish(past.status_quo_f)
+    return replace(
+        past,
+        ssb=_padded(past.ssb if past.ssb.size else now.ssb, model.schedule.first_age),
+        f=past.f if past.f.size else now.f,
+        catch=float(now.catch[0]) if past.catch is None else past.catch,
+    )
+
+
+def _assessed(model: OperatingModel, first: Conditions) -> Start:
+    past = assessed_past(model)
     assert past.numbers is not None
     given = past.numbers[:, None]
     scores = first.draws.normal("start", len(given))
     numbers = np.nan_to_num(given) * error_factor(scores, model.simulation.start_cv)
-    central = Population(np.nan_to_num(given), model.schedule).fish(past.status_quo_f)
-    ssb = _padded(past.ssb if past.ssb.size else central.ssb, model.schedule.first_age)
-    past = replace(
-        past,
-        ssb=ssb,
-        f=past.f if past.f.size else np.array([past.status_quo_f]),
-        catch=float(central.catch[0]) if past.catch is None else past.catch,
-    )
-    stock = Population(numbers, first.schedule, _spawned(model, ssb, first))
+    stock = Population(numbers, first.schedule, spawned(model, past, first.draws.size))
     if np.isnan(past.numbers[0]):
         return Start(stock.recruited(first.recruit, past.status_quo_f), past, recruited=False)
     return Start(stock, past, recruited=True)
@@ -93,7 +98,9 @@ def _at_equilibrium(model: OperatingModel, f: float, first: Conditions) -> Start
     past = replace(
         model.past, status_quo_f=f, ssb=ssb, f=np.array([f]), catch=float(steady.catch[0]), tac=None
     )
-    stock = Population(steady.start.numbers * noise, first.schedule, _spawned(model, ssb, first))
+    stock = Population(
+        steady.start.numbers * noise, first.schedule, spawned(model, past, draws.size)
+    )
     return Start(stock, past, recruited=True)
 
 
@@ -102,6 +109,7 @@ def _padded(ssb: Array, first_age: int) -> Array:
     return np.pad(ssb, (max(max(EQUILIBRIUM_YEARS, first_age) - ssb.size, 0), 0), mode="edge")
 
 
-def _spawned(model: OperatingModel, ssb: Array, first: Conditions) -> tuple[Array, ...]:
-    latest = ssb[ssb.size - model.schedule.first_age :]
-    return tuple(np.full(first.draws.size, value) for value in latest)
+def spawned(model: OperatingModel, past: Past, replicates: int) -> tuple[Array, ...]:
+    """The SSB of the years whose year classes have yet to recruit."""
+    latest = past.ssb[past.ssb.size - model.schedule.first_age :]
+    return tuple(np.full(replicates, value) for value in latest)

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
+from catchrule.assessment.settings import Assessment
 from catchrule.errors import InputError
 from catchrule.performance.statistics import Yardsticks
 from catchrule.performance.tuning import Tuning, make_tunings
@@ -53,7 +54,7 @@ class Stock:
     points: ReferencePoints
     library: Library
     warnings: list[str] = field(default_factory=list)
-    assessed: AssessedHistory | None = None  # our own fit, where the history rests on it
+    assessed: AssessedHistory | None = None  # our own fit to the real data
     built: Built | None = None
     indexed: IndexStock | None = None
     models: dict[str, OperatingModel] = field(default_factory=dict)  # by scenario, base first
@@ -97,8 +98,9 @@ def load_stock(
     stock: str | Path,
     overrides: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
+    reassess: bool = False,
 ) -> Stock:
-    """`overrides` maps dotted keys of stock.yml to values."""
+    """`overrides` maps dotted keys to values. `reassess` replaces any N and F by our own fit."""
     folder, overrides = find_stock(stock), dict(overrides or {})
     place = str(folder / STOCK_FILE) + (" (with -p)" if overrides else "")
     given = overridden(read_yaml(folder / STOCK_FILE), overrides)
@@ -112,7 +114,7 @@ def load_stock(
     loaded = Stock(folder, settings, overrides, data, history(data), points, library)
     loaded.warnings += data.notes
     with _at(place):
-        _assess_if_needed(loaded)
+        _assess(loaded, reassess)
         biomass_indices = data.indices[data.indices["age"].isna()]
         if settings.ages or "numbers" in loaded.data.at_age:
             _prepare_simulation(loaded, given)
@@ -144,15 +146,25 @@ def _what_is_missing(data: Dataset) -> str:
     )
 
 
-def _assess_if_needed(stock: Stock) -> None:
+def _assess(stock: Stock, reassess: bool) -> None:
+    """Fit the real data, where there are any. The fit becomes the history if there is none."""
     settings, data = stock.settings, stock.data
-    if settings.assessment is None or settings.ages or {"numbers", "f"} <= set(data.at_age):
+    method = settings.assessment or (Assessment() if reassess else None)
+    replaces = reassess or not (settings.ages or {"numbers", "f"} <= set(data.at_age))
+    has_data = "catch_numbers" in data.at_age and data.indices["age"].notna().any()
+    if method is None or not (replaces or has_data):
         return
+    if not has_data:
+        raise InputError(
+            "an assessment needs catch_numbers in `at_age`, and `indices` by age. Add them, or "
+            "give numbers and f in `at_age`."
+        )
     if settings.fbar_ages is None:
         raise InputError("fbar_ages: add the ages over which F is averaged, as in [2, 4].")
-    stock.assessed = assess_dataset(data, settings.assessment, settings.fbar_ages)
-    stock.data = replace(data, at_age=stock.assessed.at_age)
-    stock.history = history(stock.data)
+    stock.assessed = assess_dataset(data, method, settings.fbar_ages)
+    if replaces:
+        stock.data = replace(data, at_age=stock.assessed.at_age)
+        stock.history = history(stock.data)
     if not stock.assessed.converged:
         stock.warnings.append(stock.assessed.notes[0])
 

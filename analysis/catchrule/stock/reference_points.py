@@ -61,8 +61,8 @@ def add_equilibria(points: ReferencePoints, steady: Equilibrium) -> None:
         points.add(name, steady.fmsy, f"highest equilibrium {of}", no_peak)
     best = None if steady.fmsy is None else steady.at(steady.fmsy)
     at_best = "at the F of highest equilibrium " + of
-    points.add("msy", best and best.catch[0], f"equilibrium {of} {at_best}", no_peak)
-    points.add("bmsy", best and best.ssb[0], f"SSB {at_best}", no_peak)
+    points.add("msy", best.catch[0] if best else None, f"equilibrium {of} {at_best}", no_peak)
+    points.add("bmsy", best.ssb[0] if best else None, f"SSB {at_best}", no_peak)
     points.add("fmax", steady.fmax, f"highest {of} per recruit", f"{of} per recruit {rising}")
     tenth = f"{of} per recruit rises at a tenth of its first slope"
     points.add("f01", steady.f01, tenth, f"{of} per recruit {rising} at over a tenth of that slope")
@@ -98,7 +98,8 @@ def add_serebryakov(points: ReferencePoints, pairs: pd.DataFrame, unit: str) -> 
 
 def doubts(points: ReferencePoints, past_ssb: pd.Series) -> list[str]:
     """Warnings about reference points that do not fit the stock, or each other."""
-    known, found = points.values, []
+    known = points.values
+    found: list[str] = []
     if "blim" not in known:
         return found
     blim, ssb = known["blim"], past_ssb.dropna()

@@ -1,0 +1,77 @@
+"""The commands that give tables, as functions.
+
+`stock` is a folder, or the name of one in the project's `stocks/` or of a shipped one.
+`overrides` maps dotted keys of stock.yml to values. `plugins` are Python files or `Rule` classes.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from catchrule.evaluation.evaluate import describe, evaluate
+from catchrule.evaluation.results import Results
+from catchrule.evaluation.workers import Workers
+from catchrule.rules.library import Plugin
+from catchrule.staging import staged
+from catchrule.stock.load import load_stock
+
+Overrides = Mapping[str, Any] | None
+
+
+def run(
+    stock: str | Path,
+    overrides: Overrides = None,
+    *,
+    out: str | Path | None = None,
+    plugins: Iterable[Plugin] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+) -> Results:
+    """Simulate every candidate rule. With `out`, write the tables under `out/<stock>/` too."""
+    workers = Workers(jobs, scheduler, cache)
+    return _saved(evaluate(load_stock(stock, overrides, plugins), workers), out)
+
+
+def check(
+    stock: str | Path,
+    overrides: Overrides = None,
+    *,
+    out: str | Path | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Results:
+    """Validate a stock, and give its history, reference points and catch scenarios."""
+    return _saved(describe(load_stock(stock, overrides, plugins)), out)
+
+
+def assess(
+    stock: str | Path,
+    overrides: Overrides = None,
+    *,
+    out: str | Path | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Results:
+    """Fit XSA or Laurec-Shepherd to the real data, and give the history that follows from it."""
+    return _saved(describe(load_stock(stock, overrides, plugins, reassess=True)), out)
+
+
+def _saved(results: Results, out: str | Path | None) -> Results:
+    """Earlier files stay if they describe the same run. Otherwise they would mislead, and go."""
+    if out is not None:
+        with staged(Path(out, results.record["key"]), keep=_same_run) as folder:
+            results.write(folder)
+    return results
+
+
+def _same_run(old: Path, new: Path) -> bool:
+    try:
+        before, now = (json.loads((f / "run.json").read_text(encoding="utf-8")) for f in (old, new))
+    except (OSError, ValueError):
+        return False
+    same = all(before.get(key) == now.get(key) for key in ("inputs", "settings", "plugins", "code"))
+    if same:  # the fuller record of a report or a run still holds
+        (new / "run.json").write_bytes((old / "run.json").read_bytes())
+        if (old / "tables" / "scan.csv").is_file() and not (new / "tables" / "scan.csv").is_file():
+            (new / "tables" / "reference_points.csv").unlink()
+    return same

@@ -1,0 +1,268 @@
+"""The command line: arguments in, one call out. Imports wait, so that --help is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import catchrule
+from catchrule.errors import CatchruleError, InputError
+from catchrule.present import terminal
+
+app = typer.Typer(
+    help="Evaluate harvest rules in closed loop, and publish the advice.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_STOCK = "A stock folder, or the name of one in stocks/ or of a shipped stock."
+Stock = Annotated[str, typer.Argument(help=_STOCK)]
+Stocks = Annotated[list[str] | None, typer.Argument(help=_STOCK, show_default=False)]
+Out = Annotated[Path, typer.Option(help="Results go into a folder inside this one.")]
+To = Annotated[str, typer.Option(help="Any of html, pdf and docx, with commas between.")]
+Engine = Annotated[str, typer.Option(help="auto (Quarto if installed), quarto or embedded.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-p",
+        metavar="KEY VALUE",
+        help="Change a setting, as in -p simulation.replicates 10000. May be repeated.",
+    ),
+]
+Plugins = Annotated[
+    list[Path] | None, typer.Option("--plugin", help="A Python file of your own rules. It is run.")
+]
+Jobs = Annotated[int | None, typer.Option(help="Processes to use. By default, all cores.")]
+Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler, as tcp://HOST:PORT.")]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
+
+SITE = Path("_site")
+_JOINER = "\0"  # cannot occur in an argument
+
+
+def _overrides(changes: list[str] | None) -> dict[str, Any]:
+    from catchrule.stock.yaml_file import parse_value
+
+    pairs = [change.split(_JOINER) for change in changes or ()]
+    return {key: parse_value(value) for key, value in pairs}
+
+
+def _joined(arguments: list[str]) -> list[str]:
+    """Make `-p KEY VALUE` one value, since typer cannot repeat an option that takes two."""
+    joined, rest = [], iter(arguments)
+    for argument in rest:
+        joined.append(argument)
+        if argument == "-p":
+            pair = [value for _, value in zip(range(2), rest, strict=False)]
+            if len(pair) < 2 or "=" in pair[0] or pair[1].startswith("--") or pair[1] == "-p":
+                raise InputError(
+                    "-p takes a key, a space and a value, as in -p simulation.years 20."
+                )
+            joined.append(_JOINER.join(pair))
+    return joined
+
+
+def _formats(to: str) -> list[str]:
+    return [name.strip().lower() for name in to.split(",")]
+
+
+def _finish(results: Any, out: Path | None, with_history: bool) -> None:
+    shown = ("decision", "index_advice", "history", "reference_points", "mohns_rho")
+    tables = {k: table.to_dict("records") for k, table in results.tables.items() if k in shown}
+    if with_history:
+        terminal.show_stock(tables)
+    terminal.show_advice(results.record, tables)
+    where = out and f"Tables are in {out / results.record['key'] / 'tables'}"
+    terminal.say(where or f"{results.record['name']} is valid.")
+
+
+def _finish_published(folder: Path) -> None:
+    terminal.show_published(folder)
+    for name in ("index.html", "report.pdf", "report.docx"):
+        if (folder / name).is_file():
+            terminal.say(f"Wrote {folder / name}")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"catchrule {catchrule.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def report(
+    stocks: Stocks = None,
+    out: Out = SITE,
+    to: To = "html,pdf",
+    engine: Engine = "auto",
+    changes: Changes = None,
+    plugins: Plugins = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Publish the advisory report of each stock. With several, or none named, add a summary."""
+    folder = catchrule.report(
+        *stocks or (),
+        overrides=_overrides(changes),
+        out=out,
+        to=_formats(to),
+        engine=engine,
+        plugins=plugins or (),
+        jobs=jobs,
+        scheduler=scheduler,
+        cache=not no_cache,
+    )
+    _finish_published(folder)
+
+
+@app.command()
+def run(
+    stock: Stock,
+    out: Out = SITE,
+    changes: Changes = None,
+    plugins: Plugins = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Simulate the rules, and write only the result tables."""
+    workers: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
+    results = catchrule.run(stock, _overrides(changes), out=out, plugins=plugins or (), **workers)
+    _finish(results, out, with_history=False)
+
+
+@app.command()
+def check(
+    stock: Stock,
+    out: Annotated[Path | None, typer.Option(help="Write the tables inside this folder.")] = None,
+    changes: Changes = None,
+    plugins: Plugins = None,
+) -> None:
+    """Validate a stock, and show its history and reference points."""
+    results = catchrule.check(stock, _overrides(changes), out=out, plugins=plugins or ())
+    _finish(results, out, with_history=True)
+
+
+@app.command()
+def assess(stock: Stock, out: Out = SITE, changes: Changes = None, plugins: Plugins = None) -> None:
+    """Fit XSA or Laurec-Shepherd to a stock's catches and indices."""
+    results = catchrule.assess(stock, _overrides(changes), out=out, plugins=plugins or ())
+    _finish(results, out, with_history=True)
+
+
+@app.command()
+def study(
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="multi-annual-tacs, feedback-rule, implicit-procedure or composite-rules."
+        ),
+    ],
+    stocks: Stocks = None,
+    out: Out = SITE,
+    to: To = "html,pdf",
+    engine: Engine = "auto",
+    changes: Changes = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Repeat a published experiment, and set its findings beside ours."""
+    options: dict[str, Any] = {"overrides": _overrides(changes), "out": out, "to": _formats(to)}
+    options |= {"engine": engine, "jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
+    _finish_published(catchrule.study(name, *stocks or (), **options))
+
+
+@app.command("import")
+def import_(
+    path: Annotated[Path, typer.Argument(help="A working group's file or folder.")],
+    out: Annotated[Path, typer.Option(help="The stock folder to write.")],
+    object_name: Annotated[
+        str | None, typer.Option("--object", help="The stock to take from a file of several.")
+    ] = None,
+    all_objects: Annotated[
+        bool, typer.Option("--all", help="Write a folder for each stock, inside --out.")
+    ] = False,
+    indices: Annotated[Path | None, typer.Option(help="A file of survey indices.")] = None,
+    fbar: Annotated[str | None, typer.Option(help="The ages of Fbar, as in 2-6.")] = None,
+    plus_group: Annotated[int | None, typer.Option(help="Merge older ages into this one.")] = None,
+    summary: Annotated[
+        bool, typer.Option("--summary", help="Keep one table by age, not those by year and age.")
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier import.")
+    ] = False,
+) -> None:
+    """Make a stock folder from a working group's own files."""
+    from catchrule.stock.importing.importer import import_stock
+
+    for imported in import_stock(
+        path,
+        out,
+        object_name=object_name,
+        all_objects=all_objects,
+        indices=indices,
+        fbar=fbar,
+        plus_group=plus_group,
+        summary=summary,
+        overwrite=overwrite,
+    ):
+        terminal.say("\n  ".join([f"Wrote {imported.folder}", *imported.notes]))
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, typer.Argument(help="The output folder of a stock, or a whole site.")],
+    new: Annotated[Path, typer.Argument(help="The same, from a later run.")],
+) -> None:
+    """Show which settings, inputs and verdicts changed between two runs."""
+    changes = catchrule.compare(old, new)
+    columns = {name.capitalize(): (name, str) for name in ("kind", "item", "old", "new")}
+    for stock, rows in changes.groupby("stock", sort=False):
+        terminal.show_table(str(stock), rows.to_dict("records"), columns)
+    if changes.empty:
+        terminal.say("Nothing changed.")
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where the project goes.")]) -> None:
+    """Start a project of your own, with notebooks and a theme that you can edit."""
+    from catchrule.publish.scaffold import init_project
+
+    init_project(folder)
+    terminal.say(f"The project is in {folder}. Go there and run: catchrule report celtic-sea-cod")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe may not take every letter
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(_joined(sys.argv[1:] if arguments is None else arguments), prog_name="catchrule")
+    except SystemExit as stop:
+        if stop.code != 130:  # typer's status for Ctrl-C
+            raise
+        _fail("Interrupted. Earlier results are as they were.", 1)
+    except CatchruleError as error:
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except (OSError, MemoryError) as error:
+        _fail(f"{type(error).__name__}: {error}", 1)
+
+
+def _fail(message: str, status: int) -> None:
+    terminal.say(f"Error: {message}", error=True)
+    sys.exit(status)

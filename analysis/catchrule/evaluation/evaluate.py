@@ -1,0 +1,100 @@
+"""Evaluate a loaded stock: tune, simulate every candidate in every scenario, and scan F."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import replace
+
+import pandas as pd
+
+from catchrule.errors import InputError
+from catchrule.evaluation.batch import summaries
+from catchrule.evaluation.result_tables import ResultTables
+from catchrule.evaluation.results import Results, describe_run
+from catchrule.evaluation.scan import add_scan_points, scan
+from catchrule.evaluation.stock_tables import Tables, stock_tables
+from catchrule.evaluation.summaries import Statistics, Summary
+from catchrule.evaluation.workers import Workers
+from catchrule.performance.estimators import Estimated
+from catchrule.performance.risk import PRECAUTIONARY
+from catchrule.performance.tuning import Tuning, tune
+from catchrule.rules.candidates import Candidate, distinct
+from catchrule.stock.load import Stock
+
+MOST_RESULT_YEARS = 1_000_000  # candidates × scenarios × years, which sizes the tables
+_SEARCH_SEED_OFFSET = 1_000_003
+
+
+def describe(stock: Stock) -> Results:
+    """The tables that need no simulation."""
+    return Results(stock_tables(stock), describe_run(stock), stock)
+
+
+def evaluate(stock: Stock, workers: Workers) -> Results:
+    if stock.yardsticks is None:
+        return describe(stock)
+    _check_size(stock)
+    searches = [_search(stock, tuning, workers) for tuning in stock.tunings]
+    winners = [winner for winner, _ in searches if winner]
+    candidates = distinct([*stock.candidates, *winners])
+    stock = replace(stock, candidates=candidates, points=deepcopy(stock.points))
+    assert stock.yardsticks is not None
+
+    rules, models = [candidate.rule for candidate in candidates], list(stock.models.values())
+    found = summaries(models, rules, Summary(stock.yardsticks), workers)
+    simulated = ResultTables(stock.key, candidates, dict(zip(stock.models, found, strict=True)))
+    tables = simulated.all(stock.settings.risk, stock.model.simulation.calendar)
+    if searches:
+        tables |= _tuning_tables(stock, searches, tables["decision"])
+    if stock.settings.scan:
+        blim = stock.yardsticks.blim
+        tables["scan"] = scan(stock.model, stock.settings.scan, blim, workers)
+        add_scan_points(stock.points, tables["scan"], blim, stock.model.schedule.yield_basis)
+    return Results(tables | stock_tables(stock), describe_run(stock), stock)
+
+
+def _check_size(stock: Stock) -> None:
+    size = len(stock.candidates) * len(stock.models) * stock.settings.simulation.years
+    if size > MOST_RESULT_YEARS:
+        raise InputError(
+            f"{stock.folder}: candidates × scenarios × years is {size:,}, and the limit is "
+            f"{MOST_RESULT_YEARS:,}. Lower one of them."
+        )
+
+
+def _search(
+    stock: Stock, tuning: Tuning, workers: Workers
+) -> tuple[Candidate | None, pd.DataFrame]:
+    """On random numbers of its own, so that the report's are a fresh test of the winner."""
+    assert stock.yardsticks is not None
+    settings, risk = stock.model.simulation, stock.settings.risk
+    reseeded = settings.model_copy(update={"seed": settings.seed + _SEARCH_SEED_OFFSET})
+    horizon = {str(risk.horizon): stock.yardsticks.horizons[risk.horizon]}
+    statistics = Statistics(replace(stock.yardsticks, horizons=horizon))
+
+    def trial(candidates: Sequence[Candidate]) -> list[Mapping[str, Estimated]]:
+        model, rules = replace(stock.model, simulation=reseeded), [c.rule for c in candidates]
+        [found] = summaries([model], rules, statistics, workers, "Tuning")
+        return [{k: Estimated(*pair) for k, pair in each[risk.horizon].items()} for each in found]
+
+    winner, tried = tune(tuning, risk, trial)
+    return winner and replace(winner, name=f"Tuned: {winner.name}"), tried
+
+
+def _tuning_tables(
+    stock: Stock, searches: Sequence[tuple[Candidate | None, pd.DataFrame]], decision: pd.DataFrame
+) -> Tables:
+    """`tuning` has each search's winner as the report's own random numbers find it."""
+    base, rows = decision.drop_duplicates("candidate").set_index("candidate"), []
+    for number, (tuning, (winner, _)) in enumerate(zip(stock.tunings, searches, strict=True), 1):
+        ranges = (f"{name} {low:g} to {high:g}" for name, (low, high) in tuning.ranges.items())
+        row = {"search": number, "rule": tuning.fixed["rule"], "ranges": ", ".join(ranges)}
+        row |= {"max_variation": tuning.max_variation, "candidate": None, "confirmed": False}
+        if winner:
+            name = next(c.name for c in stock.candidates[::-1] if c.rule == winner.rule)
+            fresh = base.loc[name, ["verdict", "risk", "risk_se", "mean_catch", "catch_variation"]]
+            steady = fresh["catch_variation"] <= (tuning.max_variation or float("inf"))
+            confirmed = bool(steady and fresh["verdict"] == PRECAUTIONARY)
+            row |= {"candidate": name, "confirmed": confirmed, **fresh}
+        rows.append(row)
+    tried = pd.concat({n: table for n, (_, table) in enumerate(searches, 1)}, names=["search"])
+    return {"tuning": pd.DataFrame(rows), "tuning_search": tried.reset_index("search")}

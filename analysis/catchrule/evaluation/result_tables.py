@@ -1,0 +1,103 @@
+"""From the summaries of simulated candidates to tidy tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catchrule.evaluation.summaries import QUANTILES
+from catchrule.performance.risk import Risk
+from catchrule.rules.candidates import Candidate
+
+_DECISION_STATISTICS = ("mean_catch", "catch_change", "catch_variation", "closure", "mean_ssb")
+
+
+class ResultTables:
+    """`summaries` holds, for each scenario, the summary of each candidate."""
+
+    def __init__(
+        self, stock: str, candidates: Sequence[Candidate], summaries: Mapping[str, Sequence[Any]]
+    ) -> None:
+        self.stock, self.candidates, self.summaries = stock, candidates, summaries
+
+    def all(self, risk: Risk, years: range) -> dict[str, pd.DataFrame]:
+        return {
+            "decision": self.decision(risk),
+            "performance": self.performance(),
+            "trajectories": self.trajectories(years),
+            "risk_by_year": self.risk_by_year(years),
+            "examples": self.examples(years),
+        }
+
+    def _runs(self) -> Iterator[tuple[str, Candidate, Any]]:
+        for scenario, found in self.summaries.items():
+            for candidate, summary in zip(self.candidates, found, strict=True):
+                yield scenario, candidate, summary
+
+    def _table(self, rows: list[tuple[Any, ...]], *columns: str) -> pd.DataFrame:
+        table = pd.DataFrame(rows, columns=["scenario", "candidate", *columns])
+        table.insert(0, "stock", self.stock)
+        return table
+
+    def performance(self) -> pd.DataFrame:
+        rows = [
+            (scenario, candidate.name, horizon, name, *estimated)
+            for scenario, candidate, summary in self._runs()
+            for horizon, statistics in summary["statistics"].items()
+            for name, estimated in statistics.items()
+        ]
+        measured = ["horizon", "statistic", "value", "se"]
+        table = self._table(rows, *measured)
+        rules = pd.DataFrame(
+            [
+                {"rule": candidate.rule.key()} | candidate.parameters
+                for candidate in self.candidates
+            ],
+            index=[candidate.name for candidate in self.candidates],
+        )
+        ordered = ["stock", "scenario", "candidate", *rules.columns, *measured]
+        return table.join(rules, on="candidate")[ordered]
+
+    def decision(self, risk: Risk) -> pd.DataFrame:
+        """A row for each rule, over the horizon of the risk standard unless named otherwise."""
+        rows = []
+        for scenario, candidate, summary in self._runs():
+            judged, short = (summary["statistics"][h] for h in (risk.horizon, "short"))
+            rule = (scenario, candidate.name, candidate.rule.key(), candidate.unfished)
+            judgement = (risk.verdict(*judged[risk.statistic]), *judged[risk.statistic])
+            early = (short[name][0] for name in (risk.statistic, "recovery", "mean_catch"))
+            rows.append((*rule, *judgement, *early, *(judged[n][0] for n in _DECISION_STATISTICS)))
+        verdict = ("rule", "unfished", "verdict", "risk", "risk_se")
+        short_term = ("short_risk", "short_recovery", "short_mean_catch")
+        return self._table(rows, *verdict, *short_term, *_DECISION_STATISTICS)
+
+    def trajectories(self, years: range) -> pd.DataFrame:
+        rows = [
+            (scenario, candidate.name, year, quantity, *quantiles)
+            for scenario, candidate, summary in self._runs()
+            for quantity, by_year in summary["quantiles"].items()
+            for year, quantiles in zip(years, by_year, strict=False)
+        ]
+        return self._table(rows, "year", "quantity", *QUANTILES)
+
+    def risk_by_year(self, years: range) -> pd.DataFrame:
+        rows = [
+            (scenario, candidate.name, year, risk)
+            for scenario, candidate, summary in self._runs()
+            for year, risk in zip(years, summary["risk"], strict=True)
+        ]
+        return self._table(rows, "year", "risk")
+
+    def examples(self, years: range) -> pd.DataFrame:
+        """The first few replicates, which are the same futures for every candidate."""
+        rows, quantities = [], []
+        for scenario, candidate, summary in self._runs():
+            quantities = list(summary["examples"])
+            replicates = np.array(list(summary["examples"].values())).T.tolist()
+            rows += [
+                (scenario, candidate.name, number, year, *values)
+                for number, replicate in enumerate(replicates, start=1)
+                for year, values in zip(years, replicate, strict=True)
+            ]
+        return self._table(rows, "replicate", "year", *quantities)

@@ -1,0 +1,58 @@
+"""What is kept of a candidate's trajectories."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from catchrule.performance.estimators import quantile
+from catchrule.performance.statistics import Yardsticks, risk_by_year, statistics
+from catchrule.settings import Array
+from catchrule.simulation.trajectories import Trajectories
+
+QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+EXAMPLES = 3  # single replicates kept whole
+_QUANTITIES = ("ssb", "catch", "fbar", "recruitment")
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """[value, se] by horizon and statistic."""
+
+    against: Yardsticks
+
+    def __call__(self, run: Trajectories) -> dict[str, Any]:
+        found = statistics(run, self.against)
+        return {h: {name: list(pair) for name, pair in row.items()} for h, row in found.items()}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The statistics, and by year the risk, quantiles and a few replicates."""
+
+    against: Yardsticks
+
+    def __call__(self, run: Trajectories) -> dict[str, Any]:
+        series = {name: run[name] for name in _QUANTITIES}
+        examples = {name: values[:, :EXAMPLES].tolist() for name, values in series.items()}
+        if "perceived_ssb" in run:
+            series["perceived_over_true_ssb"] = _ratio(run["perceived_ssb"], run["ssb"])
+            # A year's F is first estimated in the next, so this series ends a year early.
+            estimated = run["perceived_last_fbar"][1:]
+            series["perceived_over_true_fbar"] = _ratio(estimated, run["fbar"][:-1])
+        return {
+            "statistics": Statistics(self.against)(run),
+            "risk": risk_by_year(run["ssb"] < self.against.blim).tolist(),
+            "quantiles": {name: _quantiles(values) for name, values in series.items()},
+            "examples": examples,
+        }
+
+
+def _ratio(perceived: Array, true: Array) -> Array:
+    """1 where the truth is nothing, as F is in a closure."""
+    return np.divide(perceived, true, out=np.ones_like(true), where=true > 1e-100)
+
+
+def _quantiles(values: Array) -> list[list[float]]:
+    ordered = np.sort(values, axis=1)
+    return np.column_stack([quantile(ordered, p) for p in QUANTILES.values()]).tolist()

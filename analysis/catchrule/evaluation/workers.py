@@ -1,0 +1,148 @@
+"""Run tasks in this process, on this machine's cores, or on a Dask cluster."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, wait
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import cloudpickle
+
+from catchrule.errors import CatchruleError, InputError
+from catchrule.evaluation.cache import code_hash
+
+Task: TypeAlias = Callable[[], Any]
+Finished: TypeAlias = Iterator[tuple[int, Any]]  # a task's place in the list, and its result
+
+MOST_JOBS = 512
+_CONNECT_SECONDS = 5
+_WORKERLESS_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where work is done. None of this changes a result."""
+
+    jobs: int | None = None  # None: all cores, for work that repays starting them
+    scheduler: str | None = None
+    cache: bool = True
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not 1 <= self.jobs <= MOST_JOBS:
+            raise InputError(f"--jobs {self.jobs}: give a number from 1 to {MOST_JOBS}.")
+        if self.jobs and self.scheduler:
+            raise InputError("Give --jobs or --scheduler, not both.")
+
+    def count(self, heavy: bool) -> int:
+        """How many tasks should be able to run side by side."""
+        if self.scheduler:
+            return MOST_JOBS
+        if self.jobs or not heavy:
+            return self.jobs or 1
+        from loky import cpu_count
+
+        return cpu_count()
+
+    def run(self, tasks: Sequence[Task], heavy: bool) -> Finished:
+        """Each result as it is ready."""
+        if self.scheduler:
+            return _on_cluster(tasks, self.scheduler)
+        if self.count(heavy) == 1 or len(tasks) <= 1:
+            return ((place, task()) for place, task in enumerate(tasks))
+        return _on_cores(tasks, self.count(heavy))
+
+
+def _unpack_and_run(code: str, packed: bytes) -> Any:
+    if code != code_hash():
+        raise CatchruleError("A worker has another version of catchrule. Install this one on it.")
+    return cloudpickle.loads(packed)()
+
+
+def _gather(pool: Executor, tasks: Sequence[Task], watch: Callable[[], None]) -> Finished:
+    pending = {
+        pool.submit(_unpack_and_run, code_hash(), cloudpickle.dumps(task)): place
+        for place, task in enumerate(tasks)
+    }
+    while pending:
+        done, _ = wait(pending, timeout=1, return_when=FIRST_COMPLETED)
+        if not done:
+            watch()
+        for future in done:
+            yield pending.pop(future), future.result()
+
+
+def _leave_with_parent(parent: int) -> None:
+    """So that no worker outlives a run that was killed."""
+    import psutil
+
+    def watch() -> None:
+        while psutil.pid_exists(parent):
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cores(tasks: Sequence[Task], jobs: int) -> Finished:
+    from loky import get_reusable_executor
+
+    pool = get_reusable_executor(
+        jobs, timeout=60, initializer=_leave_with_parent, initargs=(os.getpid(),)
+    )
+    try:
+        yield from _gather(pool, tasks, lambda: None)
+    except BrokenExecutor:
+        raise CatchruleError(
+            "A worker process died, perhaps for want of memory. Finished work is cached: "
+            "run again, with fewer --jobs."
+        ) from None
+    except BaseException:
+        pool.shutdown(wait=True, kill_workers=True)
+        raise
+
+
+def _on_cluster(tasks: Sequence[Task], address: str) -> Finished:
+    client = _connect(address)
+    staffed = time.monotonic()
+
+    def watch() -> None:
+        nonlocal staffed
+        if client.status != "running":
+            raise ConnectionError
+        if client.nthreads():
+            staffed = time.monotonic()
+        elif time.monotonic() - staffed > _WORKERLESS_SECONDS:
+            raise CatchruleError(
+                f"The Dask scheduler at {address} has had no worker for {_WORKERLESS_SECONDS} s. "
+                f"Start one with `dask worker {address}` and run again."
+            )
+
+    from distributed import KilledWorker
+
+    try:
+        yield from _gather(client.get_executor(pure=False), tasks, watch)
+    except (OSError, CancelledError, KilledWorker) as error:
+        raise CatchruleError(
+            f"The Dask cluster at {address} failed ({type(error).__name__}). Finished work is "
+            "cached: check the scheduler and its workers, and run again."
+        ) from None
+    finally:
+        client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install catchrule's `cluster` extra.") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check that `dask scheduler` is running "
+            "there, and write its address as tcp://HOST:PORT."
+        ) from None

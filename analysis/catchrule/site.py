@@ -1,0 +1,143 @@
+"""The commands that publish: reports on stocks, with their summary, and studies."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from catchrule.errors import CatchruleError, InputError, suggest
+from catchrule.progress import progress
+from catchrule.project import FISHERY_FILE, SHIPPED, find_stock, project_root, project_stocks
+from catchrule.publish.report import build_report
+
+SITE = "_site"
+FORMATS = ("html", "pdf")
+
+
+def report(
+    *stocks: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    out: str | Path = SITE,
+    to: Sequence[str] = FORMATS,
+    engine: str = "auto",
+    plugins: Iterable[str | Path] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+) -> Path:
+    """Publish each stock under `out`, and return the folder with the front page.
+
+    With several stocks, or none named (which means all the project's), a summary goes at the top
+    of `out`. One that fails does not stop the others: the error is raised at the end.
+    """
+    out = Path(out).resolve()
+    parameters = _parameters(overrides, plugins, jobs, scheduler, cache)
+    if len(stocks) == 1:
+        folder = find_stock(stocks[0])
+        _publish(folder, parameters, out, to, engine)
+        return out / folder.name
+
+    folders, failures = _find_all(stocks or list(project_stocks().values()))
+    failures |= _publish_all(folders, parameters, out, to, engine)
+    reasons = {key: str(error) for key, error in failures.items()}
+    for folder in folders:  # the summary is published, and this machine's paths are not
+        reasons = {key: why.replace(f"{folder.parent}{os.sep}", "") for key, why in reasons.items()}
+    done = [folder.name for folder in folders if folder.name not in failures]
+    listing = {"site": out, "stocks": done, "failures": reasons}
+    build_report("summary", listing, out, to, engine, shared=True)
+    if failures:
+        bad_input = all(isinstance(error, InputError) for error in failures.values())
+        lines = [f"{len(failures)} failed, and {len(done)} are published in {out}."]
+        lines += [f"{key}: {error}" for key, error in failures.items()]
+        raise (InputError if bad_input else CatchruleError)("\n".join(lines))
+    return out
+
+
+def study(
+    name: str,
+    *stocks: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    out: str | Path = SITE,
+    to: Sequence[str] = FORMATS,
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+) -> Path:
+    """Publish a study, on its own stocks unless others are named, and return its folder."""
+    roots = (SHIPPED, project_root())
+    names = {path.stem for root in roots for path in root.glob("reports/studies/*.ipynb")}
+    if name not in names:
+        raise InputError(f"There is no study called '{name}'. {suggest(name, names)}")
+    parameters = _parameters(overrides, (), jobs, scheduler, cache)
+    del parameters["plugins"]
+    parameters["stocks"] = [find_stock(stock) for stock in stocks]
+    build_report(f"studies/{name}", parameters, Path(out, name), to, engine)
+    return Path(out, name).resolve()
+
+
+def _parameters(
+    overrides: Mapping[str, Any] | None,
+    plugins: Iterable[str | Path],
+    jobs: int | None,
+    scheduler: str | None,
+    cache: bool,
+) -> dict[str, Any]:
+    files = [Path(plugin) for plugin in plugins]
+    workers = {"jobs": jobs, "scheduler": scheduler, "cache": cache}
+    return {"overrides": dict(overrides or {}), "plugins": files, **workers}
+
+
+def _find_all(stocks: Sequence[str | Path]) -> tuple[list[Path], dict[str, CatchruleError]]:
+    folders: dict[str, Path] = {}
+    failures: dict[str, CatchruleError] = {}
+    for stock in stocks:
+        try:
+            folder = find_stock(stock)
+        except InputError as error:
+            failures[Path(stock).name] = error
+            continue
+        if folders.setdefault(folder.name.lower(), folder) != folder or folder.name == "tables":
+            raise InputError(f"{folder}: the name '{folder.name}' is taken in the site. Rename it.")
+    return list(folders.values()), failures
+
+
+def _publish(
+    folder: Path, parameters: Mapping[str, Any], out: Path, to: Sequence[str], engine: str
+) -> None:
+    notebook = "fishery" if (folder / FISHERY_FILE).is_file() else "stock"
+    build_report(notebook, {"stock": folder, **parameters}, out / folder.name, to, engine)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """One report of a batch, which may run in another process."""
+
+    here: Path  # where the user's project is looked for
+    arguments: tuple[Any, ...]
+
+    def __call__(self) -> CatchruleError | None:
+        os.chdir(self.here)
+        try:
+            _publish(*self.arguments)
+        except CatchruleError as error:
+            return error
+        return None
+
+
+def _publish_all(
+    folders: Sequence[Path], parameters: dict[str, Any], out: Path, to: Sequence[str], engine: str
+) -> dict[str, CatchruleError]:
+    """Stocks go side by side, each on one core unless a cluster simulates."""
+    from catchrule.evaluation.workers import Workers
+
+    Workers(parameters["jobs"], parameters["scheduler"])  # refuses bad options at once
+    each = parameters if parameters["scheduler"] else parameters | {"jobs": 1}
+    attempts = [_Attempt(Path.cwd(), (folder, each, out, to, engine)) for folder in folders]
+    errors = {}
+    with progress("Stocks", len(attempts)) as advance:
+        for place, error in Workers(parameters["jobs"]).run(attempts, heavy=True):
+            errors[place] = error
+            advance()
+    return {folders[place].name: error for place, error in sorted(errors.items()) if error}
