@@ -68,6 +68,10 @@ def _unused(name: str, top: str, taken: dict[str, RValue]) -> str:
     return name if name not in taken else f"{top}-{name}-{len(taken) + 1}"
 
 
+def has_m(file: RFile, name: str) -> bool:
+    return bool(np.isfinite(file.stocks[name].attributes["m"].numbers()).any())
+
+
 def read_stock(file: RFile, name: str) -> Dataset:
     """One FLStock, with its sexes and areas added together."""
     stock, where = file.stocks[name], f"{file.path}, {name}"
@@ -79,9 +83,9 @@ def read_stock(file: RFile, name: str) -> Dataset:
     if slots["stock.n"].index.get_level_values("age").hasnans:
         raise InputError(f"{where} has no ages. Give a stock by age, or a table of its catches.")
     units = {slot: stock.attributes[slot].text("units") for slot in slots}
+    title = stock.text("name") or (name if len(file.stocks) > 1 else file.path.stem)
     parts = [
-        dataset_from_slots(stock.text("name") or name, _part(slots, part), units)
-        for part in slots["stock.n"].columns
+        dataset_from_slots(title, _part(slots, part), units) for part in slots["stock.n"].columns
     ]
     dataset = parts[0] if len(parts) == 1 else _add_parts(parts, slots["stock.n"].columns, where)
     limits = _named(stock.attributes["range"])

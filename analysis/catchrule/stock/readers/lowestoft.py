@@ -12,6 +12,7 @@ from catchrule.stock.dataset import AT_AGE, Dataset
 from catchrule.stock.readers.lowestoft_files import DataFile, read_data_file, read_tuning_file
 from catchrule.stock.readers.lowestoft_roles import (
     CLASSIC_ORDER,
+    CUSTOMARY_NAMES,
     File,
     identify,
     part_of_catch,
@@ -77,6 +78,7 @@ def read(path: Path, files: list[File]) -> Dataset:
                 related = set(members) & set(listed)
                 near = [f for f in near if f not in members or (related and f.is_tuning)]
     else:
+        _refuse_unreadable(home, files)
         chosen = _from_folder([f for f in near if f.header and f.path.parent == home])
     spare = [file for file in near if file not in listed and file not in chosen.values()]
     columns = {name: _read(file, dataset.notes) for name, file in chosen.items()}
@@ -163,11 +165,14 @@ def _from_index(index: File, members: list[File | None], notes: list[str]) -> Ro
         classic = CLASSIC_ORDER[place] if place < len(CLASSIC_ORDER) else ""
         if file is None and entry.strip("*"):
             _refuse_if_needed(index, entry, classic, set(roles.values()))
-            notes.append(f"{index.path.name} lists {entry}, which is absent or not Lowestoft.")
-        elif file in roles and [*roles.values()].count(roles[file]) > 1:
-            if classic and classic not in roles.values():  # a copied header kept its code
+            notes.append(f"Check: {entry} is listed, but is absent or not a Lowestoft file.")
+        elif file in roles and classic and classic not in roles.values():
+            if [*roles.values()].count(roles[file]) > 1:  # a copied header kept its code
                 roles[file] = classic
                 notes.append(f"Check: {entry} repeats a type code; its place says what it holds.")
+            elif not roles[file] and len(members) >= len(CLASSIC_ORDER):
+                roles[file] = classic
+                notes.append(f"Check: {entry} has no known type code; its place says what it is.")
     if unused := [file.path.name for file in data if not roles[file]]:
         notes.append(f"Left out {', '.join(unused)}, whose type codes are not used.")
     # Beside files of discards or total catch, codes 1 to 3 are landings; alone they are the catch.
@@ -193,6 +198,15 @@ def _refuse_if_needed(index: File, entry: str, classic: str, present: set[str]) 
             f"{index.path} lists {entry}, which is not in that folder. Put it there, correct "
             "the name, or write **** in its place."
         )
+
+
+def _refuse_unreadable(home: Path, files: list[File]) -> None:
+    """A file with a customary name must be readable, or its quantity would just be missing."""
+    for path in set(files_under(home, 1)) - {file.path for file in files}:
+        if path.suffix.lower() in (".dat", ".txt") and path.stem.lower() in CUSTOMARY_NAMES:
+            read_data_file(path)
+        elif path.name.lower() in ("survey.dat", "fleet.txt"):
+            read_tuning_file(path)
 
 
 def _from_folder(data: list[File]) -> Roles:

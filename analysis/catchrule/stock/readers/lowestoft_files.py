@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -156,7 +157,14 @@ def read_tuning_file(path: Path) -> Dataset:
             f"{path} holds no tuning fleet. Each has a name, then lines with its years, its "
             "codes and timing, and its ages, then a row of effort and catches for each year."
         )
-    dataset, fleets = Dataset(name=lines[0].words), {}
+    for place, (above, line) in enumerate(pairwise(lines)):
+        if not above.values and line.years() and len(line.values) == 2 and place not in starts:
+            raise InputError(
+                f"{path}, line {line.number}: a fleet starts here, but its next two lines are not "
+                "four numbers (two codes, then the start and end of fishing) and two ages."
+            )
+    dataset = Dataset(name=lines[0].words)
+    fleets: dict[str, pd.DataFrame] = {}
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
         name = lines[start].words.split("#")[0].strip() or "fleet"
         name = name if name not in fleets else f"{name} ({len(fleets) + 1})"

@@ -40,7 +40,7 @@ class Line:
             return [
                 part for cell in cells for part in ([cell] if _is_value(cell) else cell.split())
             ]
-        return [part for word in text.split() for part in _split_list(word.strip('"'))]
+        return [part for word in text.split() for part in _split_list(word.strip('"').rstrip(",;"))]
 
     @cached_property
     def values(self) -> list[str]:
@@ -86,7 +86,7 @@ def _is_value(cell: str) -> bool:
 def _split_list(word: str) -> list[str]:
     """Fortran also takes commas between values."""
     parts = [part for part in re.split("[,;]", word) if part]
-    return parts if not _is_value(word) and all(map(is_number, parts)) else [word]
+    return parts if not (word and _is_value(word)) and all(map(is_number, parts)) else [word]
 
 
 def read_rows(
@@ -169,7 +169,7 @@ def _drop_year_labels(path: Path, rows: list[Row], years: range) -> list[Row]:
             continue
         if first != years[0] or (end == 0 and in_step < len(labels)):
             raise InputError(
-                f"{path}, line {table[0][0].number}: the rows are labelled {first} to {labels[-1]}, "
+                f"{path}, line {table[0][0].number}: rows are labelled {first} to {labels[-1]}, "
                 f"but the header calls for each year from {years[0]} to {years[-1]}. Correct one."
             )
         return [

@@ -45,6 +45,7 @@ _BY_SAM_NAME = {
     "pf": "f_before_spawning",
     "pm": "m_before_spawning",
 }
+CUSTOMARY_NAMES = {*_BY_NAME, *_BY_SAM_NAME}
 _PARTS = {
     "catch": r"total catch|(?<!no )\bincl\w*\.? +disc|with disc|(\+|and) *disc",
     "landings": r"(without|excl\w*\.?|no) +disc|\bh\.? ?cons|human cons|\.lan$",

@@ -1,0 +1,1 @@
+"""From a working group's files to a stock folder."""
