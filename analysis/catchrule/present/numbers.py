@@ -1,0 +1,86 @@
+"""Results as a reader should see them: no false precision, and no risk rounded over its limit."""
+
+import math
+from collections.abc import Iterable
+
+from catchrule.rounding import GAP, ices, whole
+
+MISSING = "–"
+
+
+def percent(fraction: float, decimals: int = 0) -> str:
+    """Only none is 0%, and only all is 100%."""
+    if not math.isfinite(fraction):
+        return MISSING
+    step = 10.0**-decimals
+    shown = round(100 * fraction, decimals)
+    if shown == 0:
+        return f"<{step:g}%" if fraction > 1e-9 else "0%"
+    if shown == 100:
+        return f">{100 - step:g}%" if fraction < 1 - 1e-9 else "100%"
+    return f"{shown:.{decimals}f}%"
+
+
+def risk(fraction: float, threshold: float = 0.05) -> str:
+    """With as many decimals as it takes to show which side of the threshold it is on."""
+    if not math.isfinite(fraction):
+        return MISSING
+    limit = round(100 * threshold, 10)
+    side = _sign(round(100 * fraction, 10) - limit)
+    for decimals in range(int(fraction < 0.0995), 11):
+        if _sign(round(100 * fraction, decimals) - limit) == side:
+            break
+    return percent(fraction, decimals)
+
+
+def _sign(value: float) -> int:
+    return int(value > 0) - int(value < 0)
+
+
+def change(fraction: float) -> str:
+    """A relative change with its sign."""
+    if not math.isfinite(fraction):
+        return MISSING
+    shown = round(100 * fraction)
+    return f"{shown:+d}%".replace("-", "−") if shown else "0%"
+
+
+def amount(value: float, figures: int = 3) -> str:
+    """A simulated quantity, to three significant figures."""
+    if not math.isfinite(value):
+        return MISSING
+    rounded = float(f"{value:.{figures}g}")
+    if abs(rounded) < 1e-3:
+        return "0"
+    return (whole(rounded) if abs(rounded) >= 1000 else f"{rounded:g}").replace("-", "−")
+
+
+def tonnes(value: float) -> str:
+    """A simulated catch or biomass. For one that is given or forecast, see `exact`."""
+    return f"{amount(value)}{GAP}t"
+
+
+def exact(value: float) -> str:
+    """A reference point or a quota, to the tonne unless it is small."""
+    return whole(value) if abs(value) >= 100 and math.isfinite(value) else amount(value)
+
+
+def ratio(value: float) -> str:
+    """An F or a ratio, by ICES rounding."""
+    return ices(float(value)).replace("-", "−") if math.isfinite(value) else MISSING
+
+
+def count(number: int, noun: str) -> str:
+    return f"{whole(number)} {noun}{'s' * (number != 1)}"
+
+
+def listed(items: Iterable[str], most: int = 1000) -> str:
+    """As in "a, b and c", with semicolons where the items hold commas. Past `most`, they are counted."""
+    parts = list(items)
+    if len(parts) > most:
+        parts = [*parts[:most], f"{len(parts) - most} more"]
+    if len(parts) < 2:
+        return "".join(parts)
+    if len(parts) > 2 and any("," in part for part in parts):
+        return f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"

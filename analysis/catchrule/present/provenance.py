@@ -1,0 +1,70 @@
+"""How a report was made, from its run record, and the command that makes it again."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from catchrule.present import markup
+from catchrule.present.markup import Block, code, text
+
+_HASH_DIGITS = 12
+
+
+def command(record: Mapping[str, Any], stocks: Sequence[str] = (), plugins: Iterable = ()) -> str:
+    """Quoted for a POSIX shell. `stocks` are the folder names that a study or summary was given."""
+    kind, key = record["kind"], record["key"]
+    verb = ["study", key] if kind == "study" else ["report"]
+    folders = stocks if kind in ("study", "summary") else [key]
+    words = ["catchrule", *verb, *map(_not_an_option, folders)]
+    for name, value in (record.get("overrides") or {}).items():
+        words += ["-p", name, _as_yaml(value)]
+    for plugin in plugins:
+        if isinstance(plugin, str | Path):
+            words += ["--plugin", _not_an_option(Path(plugin).name)]
+    return shlex.join(words)
+
+
+def _not_an_option(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
+
+
+def _as_yaml(value: Any) -> str:
+    line = yaml.safe_dump([value], default_flow_style=True, width=1e9, sort_keys=False)
+    return line.strip()[1:-1]
+
+
+def provenance(
+    record: Mapping[str, Any],
+    *more: markup.Content,
+    source: str | None = None,
+    stocks: Sequence[str] = (),
+    plugins: Iterable = (),
+) -> list[Block]:
+    """The whole section, with `more` at its end. What the record lacks is left out.
+
+    It reads kind, key, date, versions, code, seed, inputs, plugins, overrides and settings.source.
+    """
+    versions = ", ".join(f"{name} {number}" for name, number in record["versions"].items())
+    facts = {
+        "Data": text(source or (record.get("settings") or {}).get("source") or ""),
+        "Input files (SHA-256)": _hashes(record.get("inputs")),
+        "Own rules (SHA-256)": _hashes(record.get("plugins")),
+        "Random seed": text(record.get("seed", "")),
+        "Software": f"{text(versions)}; code {code(record['code'][:_HASH_DIGITS])}",
+        "Render engine": text(markup.engine()),
+        "Run on": text(record["date"]),
+        "Command to make it again": code(command(record, stocks, plugins)),
+    }
+    rows = pd.DataFrame([pair for pair in facts.items() if pair[1]], columns=["Item", "Record"])
+    table = markup.table(rows, align="ll", widths=[1, 3], markdown=["Record"])
+    return markup.section("Provenance", table, *more, label="sec-provenance")
+
+
+def _hashes(files: Mapping[str, Any] | None) -> str:
+    return ", ".join(
+        f"{text(name)} {code(str(digest)[:_HASH_DIGITS])}" for name, digest in (files or {}).items()
+    )
