@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catchrule.assessment.observations import Observations
-from catchrule.assessment.vpa import Cohorts
+from catchrule.assessment.vpa import Cohorts, Workspace
 from catchrule.population.compiled import exp, kernel, log
 from catchrule.settings import Array
 
@@ -53,11 +53,17 @@ class Votes:
 
 
 def calibrate(
-    data: Observations, cohorts: Cohorts, tuning: Tuning, *, power_models: bool = True
+    data: Observations,
+    cohorts: Cohorts,
+    tuning: Tuning,
+    space: Workspace,
+    *,
+    power_models: bool = True,
 ) -> Calibration:
     """Fit each series by weighted least squares on the log scale."""
-    moved = np.full(data.log_index.shape, np.nan)
-    sums = np.zeros((7, len(data.series), data.replicates))
+    moved = space.array("moved", data.log_index.shape, np.nan)
+    sums = space.array("sums", (7, len(data.series), data.replicates))
+    sums[:] = 0
     _move_and_sum(
         np.ascontiguousarray(data.log_index),
         cohorts.log_numbers,
@@ -98,9 +104,11 @@ def _lines(moved: Array, sums: Array, tuning: Tuning, power: NDArray[np.bool_]) 
     )
 
 
-def vote(data: Observations, cohorts: Cohorts, tuning: Tuning, lines: Calibration) -> Votes:
+def vote(
+    data: Observations, cohorts: Cohorts, tuning: Tuning, lines: Calibration, space: Workspace
+) -> Votes:
     """Weigh each value by its year, its precision and the share of its cohort left uncaught."""
-    weight = np.zeros(lines.log_index.shape)
+    weight = space.array("weight", lines.log_index.shape)
     total_weight, total_shift = np.zeros((2, len(data.last_cells[0]), data.replicates))
     _vote(
         lines.log_index,
@@ -110,7 +118,11 @@ def vote(data: Observations, cohorts: Cohorts, tuning: Tuning, lines: Calibratio
         tuning.age,
         tuning.vote_weight,
         tuning.min_se**2,
-        np.stack([lines.intercept, lines.slope, lines.variance, lines.centre, lines.leverage]),
+        lines.intercept,
+        lines.slope,
+        lines.variance,
+        lines.centre,
+        lines.leverage,
         weight,
         total_weight,
         total_shift,
@@ -169,7 +181,11 @@ def _vote(
     age: NDArray[np.int64],
     vote_weight: Array,
     min_variance: float,
-    lines: Array,
+    intercept: Array,
+    slope: Array,
+    central_variance: Array,
+    centre: Array,
+    leverage: Array,
     weight: Array,
     total_weight: Array,
     total_shift: Array,
@@ -182,13 +198,13 @@ def _vote(
             if year_weight == 0:
                 continue
             for r in range(replicates):
-                distance = moved[s, y, r] - lines[3, s, r]
-                variance = lines[2, s, r] + lines[4, s, r] * distance * distance
+                distance = moved[s, y, r] - centre[s, r]
+                variance = central_variance[s, r] + leverage[s, r] * distance * distance
                 variance = min_variance if variance < min_variance else variance
                 w = year_weight * escapement[a, y, r] / variance
                 weight[s, y, r] = w if w == w else 0.0
             for r in range(replicates):
                 w = weight[s, y, r]
-                shift = lines[0, s, r] + lines[1, s, r] * moved[s, y, r] - log_numbers[a, y, r]
+                shift = intercept[s, r] + slope[s, r] * moved[s, y, r] - log_numbers[a, y, r]
                 total_weight[c, r] += w
                 total_shift[c, r] += w * shift if w > 0 else 0.0

@@ -13,6 +13,7 @@ from catchrule.assessment.fit import Fit, Step, take_step
 from catchrule.assessment.observations import HIGHEST_F, Observations
 from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.assessment.tuning import plan_tuning, plateau
+from catchrule.assessment.vpa import Workspace
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,12 @@ class Diagnosis:
 
     @cached_property
     def step(self) -> Step:
-        return take_step(self.data, self.settings, self.tuning, self.fit.log_survivors)
+        return take_step(self.data, self.settings, self.tuning, self.fit.log_survivors, Workspace())
+
+    @property
+    def tuned(self) -> bool:
+        """Whether any index value has a say in the survivors."""
+        return bool(self.step.votes.total_weight.any())
 
     def catchability(self) -> pd.DataFrame:
         """The index on 1 January is q × N^power. `se` is that of a predicted log N."""
@@ -61,6 +67,20 @@ class Diagnosis:
     def _series(self) -> pd.DataFrame:
         names = [series.index for series in self.data.series]
         return pd.DataFrame({"index": names, "age": self.tuning.age + self.data.first_age})
+
+    @property
+    def _born(self) -> np.ndarray:
+        age, year = self.data.last_cells
+        return year + self.first_year - age - self.data.first_age
+
+    def warnings(self) -> list[str]:
+        if not (exhausted := self.step.exhausted[:, 0]).any():
+            return []
+        return [
+            f"The indices see fewer fish than were caught of the cohorts born in "
+            f"{_spans(self._born[exhausted])}, so the F of their last catch is held at about "
+            f"{HIGHEST_F:g}, which is no estimate. Try shrinkage or a younger plus group."
+        ]
 
     def notes(self) -> list[str]:
         notes = [*self.unused_series(), *self._cohorts_without_data()]
@@ -95,8 +115,7 @@ class Diagnosis:
         return notes
 
     def _cohorts_without_data(self) -> list[str]:
-        age, year = self.data.last_cells
-        born = year + self.first_year - age - self.data.first_age
+        age, born = self.data.last_cells[0], self._born
         oldest = age == self.data.true_ages - 1
         untuned, unknown = self.step.untuned[:, 0], self.step.unknown[:, 0]
         span, notes = FShrinkage(), []
@@ -115,12 +134,6 @@ class Diagnosis:
                 f"The cohorts born in {_spans(born[unknown])} have no index and no catch at their "
                 "last age, so their survivors are taken from the neighbouring cohorts. Where old "
                 "fish are that rare, a younger plus group is better."
-            )
-        if (exhausted := self.step.exhausted[:, 0]).any():
-            notes.append(
-                f"The indices see fewer fish than were caught of the cohorts born in "
-                f"{_spans(born[exhausted])}, so the F of their last catch is held at about "
-                f"{HIGHEST_F:g}, which is no estimate. Shrinkage or a younger plus group cures that."
             )
         return notes
 

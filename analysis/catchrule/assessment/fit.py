@@ -16,13 +16,14 @@ from catchrule.assessment.calibration import Calibration, Tuning, Votes, calibra
 from catchrule.assessment.observations import Observations
 from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.assessment.tuning import plan_tuning, power_model_ages, time_weights
-from catchrule.assessment.vpa import FEWEST_FISH, Cohorts, back_calculate, caught_share
+from catchrule.assessment.vpa import Cohorts, Workspace, back_calculate, caught_share
+from catchrule.population.kernels import live_a_year
 from catchrule.settings import Array
 
 _PROPORTIONAL_ITERATIONS = 5  # a cold start is too far out to fit a power model to
 _BATCH = 1024  # replicates iterated together, which bounds the working memory
 _LEAP_EVERY = 3
-_LOWEST_F = 1e-3  # with no F above this, the catches cannot set the stock's scale
+_LOWEST_F = 0.01  # with no F above this, the catches cannot set the stock's scale
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def fit(data: Observations, settings: Assessment, start: Array | None = None) ->
         for which, iteration, last, settled, lost in ends:
             log_survivors[:, which], iterations[which] = last, iteration
             converged[which], ran_away[which] = settled & ~lost, lost
-    cohorts = back_calculate(data, log_survivors, settings.exact)
+    cohorts = back_calculate(data, log_survivors, settings.exact, Workspace())
     numbers, f = _with_plus_group(data, cohorts)
     return Fit(numbers, f, log_survivors, converged, ran_away, iterations)
 
@@ -79,9 +80,10 @@ def _iterate(
     """Yield replicates as they end: which, when, their log survivors, settled and run away."""
     data, current = data.of_replicates(replicate), start.take(replicate, -1)
     previous, running = np.zeros(current.shape), np.ones(len(replicate), dtype=bool)
+    space = Workspace()
     for iteration in range(1, settings.max_iterations + 1):
         early = cold and iteration <= _PROPORTIONAL_ITERATIONS
-        step = take_step(data, settings, tuning, current, cold=cold, power_models=not early)
+        step = take_step(data, settings, tuning, current, space, cold=cold, power_models=not early)
         settled = (np.abs(step.shift).max(axis=0) <= settings.tolerance) & (not early)
         lost = _ran_away(step, tuning, settled) & (not early)
         ends = running & (settled | lost | (iteration == settings.max_iterations))
@@ -123,14 +125,15 @@ def take_step(
     settings: Assessment,
     tuning: Tuning,
     log_survivors: Array,
+    space: Workspace,
     *,
     cold: bool = True,
     power_models: bool = True,
 ) -> Step:
     """Re-estimate the survivors. With no data on a cohort, a warm start's estimate stands."""
-    cohorts = back_calculate(data, log_survivors, settings.exact)
-    lines = calibrate(data, cohorts, tuning, power_models=power_models)
-    votes = vote(data, cohorts, tuning, lines)
+    cohorts = back_calculate(data, log_survivors, settings.exact, space)
+    lines = calibrate(data, cohorts, tuning, space, power_models=power_models)
+    votes = vote(data, cohorts, tuning, lines, space)
     weight, total = votes.total_weight.copy(), votes.total_shift.copy()
     to_mean_f = _from_mean_f(data, cohorts, settings) - log_survivors
     caught = np.isfinite(to_mean_f)
@@ -177,7 +180,7 @@ def _with_plus_group(data: Observations, cohorts: Cohorts) -> tuple[Array, Array
     return np.concatenate([numbers, plus[None]]), np.concatenate([cohorts.f, f[None]])
 
 
-def log_survivors_of(data: Observations, numbers: Array, f: Array) -> Array:
-    """The start for a fit, from numbers and F by age, year and replicate."""
-    last = data.last_cells
-    return np.log(np.maximum(numbers[last], FEWEST_FISH)) - f[last] - data.m[last][:, None]
+def survivors(numbers: Array, f: Array, m: Array) -> Array:
+    """The numbers on 1 January after the last year, by age and replicate, with no recruits."""
+    alive, z = numbers[:, -1].copy(), f[:, -1] + m[:, -1:]
+    return live_a_year(alive, z, np.zeros(z.shape), np.zeros(z.shape[1]))[0]

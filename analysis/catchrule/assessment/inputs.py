@@ -37,7 +37,7 @@ class Grid:
         if wrong.any():
             year, age = np.argwhere(wrong.T)[-1]
             problem = "missing" if np.isnan(values[age, year]) else f"{values[age, year]:g}"
-            others = f", as are {wrong.sum() - 1} more unusable" if wrong.sum() > 1 else ""
+            others = f" ({wrong.sum()} cells are unusable in all)" if wrong.sum() > 1 else ""
             raise InputError(
                 f"at_age.csv: {column} is {problem} at age {self.ages[age]} in "
                 f"{self.years[year]}{others}. The assessment needs a value of 0 or more in every "

@@ -4,7 +4,7 @@ import numpy as np
 
 from catchrule.assessment.calibration import Tuning
 from catchrule.assessment.observations import Observations, Series
-from catchrule.assessment.settings import Assessment, Taper
+from catchrule.assessment.settings import Assessment, FShrinkage, Taper
 from catchrule.errors import InputError
 from catchrule.settings import Array
 
@@ -32,6 +32,25 @@ def plan_tuning(data: Observations, settings: Assessment) -> Tuning:
     votes = weight * last * below_oldest
     own = np.arange(len(age))
     return Tuning(age, timing, power, own, weight * ~last, votes, _LAUREC_SHEPHERD_MIN_SE)
+
+
+def longest_memory(settings: Assessment) -> int | None:
+    """How many last years can affect the present stock, if the taper sets a limit."""
+    return max(settings.taper.years, _years_averaged(settings)) if settings.taper else None
+
+
+def years_that_matter(data: Observations, settings: Assessment) -> int:
+    """How many last years of these data can affect the present stock."""
+    if settings.population_shrinkage and power_model_ages(data, settings):
+        years = data.years
+    else:
+        since_first_index = data.years - np.isfinite(data.log_index).any(axis=(0, 2)).argmax()
+        years = max(int(since_first_index), _years_averaged(settings))
+    return min(years, longest_memory(settings) or years, data.years)
+
+
+def _years_averaged(settings: Assessment) -> int:
+    return max((settings.f_shrinkage or FShrinkage()).years + 1, settings.recent_years)
 
 
 def power_model_ages(data: Observations, settings: Assessment) -> int:

@@ -1,6 +1,7 @@
 """Virtual population analysis: numbers and F from catches, going back along each cohort."""
 
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,6 +25,17 @@ class Cohorts:
     escapement: Array  # the share that escapes fishing from this cell to the cohort's last
 
 
+class Workspace(dict[str, Array]):
+    """Memory that each iteration writes over. Allocating it anew doubles a fit's time."""
+
+    def array(self, name: str, shape: tuple[int, ...], at_first: float = 0.0) -> Array:
+        """Later requests under the same name must be no larger."""
+        size = prod(shape)
+        if name not in self:
+            self[name] = np.full(size, at_first)
+        return self[name][:size].reshape(shape)
+
+
 def vpa(
     catches: ArrayLike, m: ArrayLike, survivors: ArrayLike, *, exact: bool = True
 ) -> tuple[Array, Array]:
@@ -44,15 +56,20 @@ def vpa(
         np.zeros(ages, dtype=np.int64),
         np.log(last).reshape(1, -1),
         exact,
+        Workspace(),
     )
     return np.exp(log_numbers).reshape(catches.shape), f.reshape(catches.shape)
 
 
-def back_calculate(data: Observations, log_survivors: Array, exact: bool) -> Cohorts:
+def back_calculate(
+    data: Observations, log_survivors: Array, exact: bool, space: Workspace
+) -> Cohorts:
     """Every true age in every year, from the survivors of each cohort's last cell."""
     catch = data.catch[:-1]
     cells = catch.reshape(-1, data.replicates)
-    results = _back_along(cells, data.m[:-1].ravel(), data.cohorts.ravel(), log_survivors, exact)
+    results = _back_along(
+        cells, data.m[:-1].ravel(), data.cohorts.ravel(), log_survivors, exact, space
+    )
     return Cohorts(*(result.reshape(catch.shape) for result in results))
 
 
@@ -74,9 +91,14 @@ def _mean_alive(z: Array) -> Array:
 
 
 def _back_along(
-    catch: Array, m: Array, cohort: NDArray[np.int64], log_survivors: Array, exact: bool
+    catch: Array,
+    m: Array,
+    cohort: NDArray[np.int64],
+    log_survivors: Array,
+    exact: bool,
+    space: Workspace,
 ) -> tuple[Array, Array, Array]:
-    log_numbers, f, escapement = np.empty((3, *catch.shape))
+    log_numbers, f, escapement = space.array("cohorts", (3, *catch.shape))
     _step_back(
         np.ascontiguousarray(catch),
         m,

@@ -1,13 +1,13 @@
 """Assess a stock from its real catches and indices."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from catchrule.assessment.diagnostics import Diagnosis
-from catchrule.assessment.fit import Fit, fit
+from catchrule.assessment.fit import Fit, fit, survivors
 from catchrule.assessment.inputs import FEWEST_YEARS, Grid, catch_grid, observations
 from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.errors import InputError
@@ -33,6 +33,7 @@ class AssessedHistory:
     converged: bool
     iterations: int
     notes: list[str]
+    warnings: list[str]  # those of the notes that put the result in doubt
     _diagnosis: Diagnosis = field(repr=False)
     _grid: Grid = field(repr=False)
     _fbar_ages: tuple[int, int] = field(repr=False)
@@ -51,9 +52,11 @@ class AssessedHistory:
     def retrospective(self) -> pd.DataFrame:
         """peel, last_year, converged, year, ssb, fbar, recruitment. Peel 0 has all the data."""
         data, settings = self._diagnosis.data, self._diagnosis.settings
-        runs = [self._run(0, self._diagnosis.fit)]
+        runs = [self._run(0, self._diagnosis)]
         for peel in range(1, min(_PEELS, data.years - FEWEST_YEARS) + 1):
-            runs.append(self._run(peel, fit(data.in_years(0, data.years - peel), settings)))
+            fewer = data.in_years(0, data.years - peel)
+            diagnosis = replace(self._diagnosis, data=fewer, fit=fit(fewer, settings))
+            runs.append(self._run(peel, diagnosis))
         return pd.concat(runs, ignore_index=True)
 
     @cached_property
@@ -66,7 +69,8 @@ class AssessedHistory:
         table = pd.DataFrame({"rho": errors.mean(), "peels": errors.count()})
         return table.rename_axis("quantity").reset_index()
 
-    def _run(self, peel: int, fitted: Fit) -> pd.DataFrame:
+    def _run(self, peel: int, diagnosis: Diagnosis) -> pd.DataFrame:
+        fitted = diagnosis.fit
         grid = Grid(self._grid.ages, self._grid.years[: fitted.f.shape[1]])
         numbers, f = fitted.numbers[..., 0].copy(), fitted.f[..., 0].copy()
         schedule = _years_as_replicates(self.at_age, grid, self._fbar_ages, f)
@@ -74,7 +78,7 @@ class AssessedHistory:
             {
                 "peel": peel,
                 "last_year": grid.years[-1],
-                "converged": bool(fitted.converged[0]),
+                "converged": bool(fitted.converged[0]) and diagnosis.tuned,
                 "year": grid.years,
                 "ssb": Population(numbers, schedule).ssb(1.0),
                 "fbar": schedule.fbar(f),
@@ -98,25 +102,28 @@ def assess_dataset(
     diagnosis = Diagnosis(observed, settings, fitted, grid.years[0])
     converged, iterations = bool(fitted.converged[0]), int(fitted.iterations[0])
     _refuse_nonsense(diagnosis)
+    warnings = _warn_if_shrinkage_matters(diagnosis, grid, fbar_ages) + diagnosis.warnings()
     if not converged:
-        notes.insert(
+        warnings.insert(
             0,
             f"{settings.name} did not converge in {iterations} iterations, so its numbers cannot "
             f"be relied on. Raise assessment.max_iterations. {_REMEDY}",
         )
     if data.plus_group is None:
         notes.append(f"The last age, {grid.ages[-1]}, is assessed as a plus group.")
+    notes = warnings + notes + diagnosis.notes()
     at_age = _filled(data.at_age, grid, fitted, observed.m)
-    notes += diagnosis.notes()
-    if settings.model == "xsa" and settings.f_shrinkage is None:
-        notes[:0] = _warn_if_shrinkage_matters(diagnosis, grid, fbar_ages)
-    return AssessedHistory(at_age, converged, iterations, notes, diagnosis, grid, fbar_ages)
+    return AssessedHistory(
+        at_age, converged, iterations, notes, warnings, diagnosis, grid, fbar_ages
+    )
 
 
 def _warn_if_shrinkage_matters(
     diagnosis: Diagnosis, grid: Grid, fbar_ages: tuple[int, int]
 ) -> list[str]:
     """Without shrinkage, only the catchability plateau holds XSA's level, often weakly."""
+    if diagnosis.settings.model != "xsa" or diagnosis.settings.f_shrinkage:
+        return []
     shrunk = fit(
         diagnosis.data, diagnosis.settings.model_copy(update={"f_shrinkage": FShrinkage()})
     )
@@ -133,7 +140,7 @@ def _warn_if_shrinkage_matters(
 
 def _refuse_nonsense(diagnosis: Diagnosis) -> None:
     settings, fitted = diagnosis.settings, diagnosis.fit
-    if not diagnosis.step.votes.total_weight.any():
+    if not diagnosis.tuned:
         raise InputError(
             f"{settings.name} has no index to tune with. {' '.join(diagnosis.unused_series())} "
             "Add a longer or more recent index, or lengthen assessment.taper."
@@ -148,11 +155,11 @@ def _refuse_nonsense(diagnosis: Diagnosis) -> None:
 
 def _filled(at_age: pd.DataFrame, grid: Grid, fitted: Fit, m: Array) -> pd.DataFrame:
     numbers, f = fitted.numbers[..., 0], fitted.f[..., 0]
-    alive = numbers[:, -1] * np.exp(-f[:, -1] - m[:, -1])
-    survivors = np.concatenate([[np.nan], alive[:-2], [alive[-2:].sum()]])
+    alive = survivors(fitted.numbers, fitted.f, m)[:, 0]
+    alive[0] = np.nan
     cells = Grid(grid.ages, range(grid.years[0], grid.years[-1] + 2)).cells
     return at_age.reindex(at_age.index.union(cells)).assign(
-        numbers=pd.Series(np.append(numbers.T, survivors), cells),
+        numbers=pd.Series(np.append(numbers.T, alive), cells),
         f=pd.Series(f.T.ravel(), grid.cells),
     )
 

@@ -9,6 +9,7 @@ from catchrule.errors import InputError
 from catchrule.population.equilibrium import Equilibrium
 from catchrule.population.schedule import Schedule
 from catchrule.rounding import ices
+from catchrule.simulation.assessor import FullAssessment
 from catchrule.simulation.model import Knowledge, OperatingModel, Past
 from catchrule.simulation.settings import Simulation, StartAt
 from catchrule.stock import conditioning, recruitment
@@ -75,8 +76,20 @@ def build_model(settings: StockSettings, data: Dataset, history: pd.DataFrame) -
         settings.index,
         settings.implementation,
         settings.growth,
+        _assessor(settings, data, conditioned),
     )
     return Built(model, conditioned.ages, settled, status_quo, warnings + settled.warnings)
+
+
+def _assessor(
+    settings: StockSettings, data: Dataset, conditioned: Conditioned
+) -> FullAssessment | None:
+    if settings.assessment is None or not settings.assessment.in_loop:
+        return None
+    at_age = pd.DataFrame() if settings.ages else data.at_age
+    return FullAssessment.of_stock(
+        settings.assessment, at_age, data.indices, conditioned.first_year
+    )
 
 
 def _condition(settings: StockSettings, data: Dataset) -> Conditioned:
