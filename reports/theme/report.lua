@@ -157,7 +157,8 @@ local function picture(image)
   end
   if HTML then image.attributes.alt = alt else image.src = image.src:gsub("%.svg$", ".svg.png") end
   image.caption = HTML and {} or { pandoc.Str(alt) }
-  return image
+  -- On its own in a paragraph, Quarto would print the alt text as a caption.
+  return HTML and image or { image, pandoc.Str("") }
 end
 
 local function verbatim(span)
@@ -172,6 +173,13 @@ local function literal(word)
   if TYPST and (text:match("^%d+%.$") or text:match("^[-+=/(.;]") or text:match("%-[-?]") or text:match("%.%.")) then
     return typst("#" .. quoted(text) .. ";")
   end
+end
+
+-- Older pandocs box such a heading, which lets it be stranded at the foot of a page.
+local function unlisted_heading(heading)
+  if not (TYPST and heading.classes:includes("unlisted") and heading.classes:includes("unnumbered")) then return end
+  local opening = typst(("#heading(level: %d, numbering: none, outlined: false)["):format(heading.level))
+  return pandoc.Plain({ opening } .. heading.content .. { typst("]") })
 end
 
 local function downloads(div)
@@ -219,6 +227,6 @@ return {
   { Pandoc = document },
   { Table = table_as_div, Figure = figure_as_div },
   { Table = styled_table },
-  { Image = picture, Span = verbatim },
+  { Image = picture, Span = verbatim, Header = unlisted_heading },
   { Str = literal },
 }

@@ -47,7 +47,7 @@ def check_words(words):
         assert squeezed(phrase) in squeezed(words)
     # In the subtitle, a caption, prose, code, a column's name and a cell.
     assert squeezed(words).count(squeezed(AWKWARD)) == 6
-    for hidden in ("Robustness", "a warning", "import numpy", "Parameters"):
+    for hidden in ("Robustness", "a warning", "import numpy", "Parameters", "Logo"):
         assert squeezed(hidden) not in squeezed(words)
 
 
@@ -78,6 +78,9 @@ def test_word_has_the_words_pictures_maths_and_shading(site):
     check_words("".join(run.text or "" for run in document.iter(f"{WORD}t")))
     assert len(document.findall(f".//{WORD}drawing")) == 4
     assert len(document.findall(".//{*}oMath")) == 2
+    assert not document.findall(f".//{WORD}tbl//{WORD}tbl")
+    anchors = {link.get(f"{WORD}anchor") for link in document.iter(f"{WORD}hyperlink")} - {None}
+    assert anchors <= {mark.get(f"{WORD}name") for mark in document.iter(f"{WORD}bookmarkStart")}
     fills = [shade.get(f"{WORD}fill") for shade in document.iter(f"{WORD}shd")]
     assert fills.count("F9C79F") == 2 * 5
 

@@ -102,6 +102,7 @@ def _blocks(content: Content) -> Iterator[Block]:
 def _markdown(source: str, preview: str | None = None) -> Block:
     shown = re.sub(r"\[([^][]*)\]\{\.verbatim\}", r"<code>\1</code>", preview or source)
     shown = re.sub(r" *\{#(sec|eq)-[\w-]+\}| \{\.unnumbered \.unlisted\}", "", shown)
+    shown = re.sub(r"(?<!~)~([^~\s]+)~(?!~)", r"<sub>\1</sub>", shown)
     return Block({"markdown": source}, {"text/markdown": shown})
 
 

@@ -45,8 +45,9 @@ local function float(div)
   local place = kind == "tbl" and 1 or #body + 1
   if FORMAT == "docx" then
     local style = kind == "tbl" and "Table Caption" or "Image Caption"
-    body:insert(place, pandoc.Div(pandoc.Para(caption), { ["custom-style"] = style }))
-    return pandoc.Div(body, { id = label })
+    local anchored = pandoc.Para(pandoc.Span(caption, { id = label }))
+    body:insert(place, pandoc.Div(anchored, { ["custom-style"] = style }))
+    return body
   end
   caption:insert(1, pandoc.RawInline("html", "<figcaption>"))
   caption:insert(pandoc.RawInline("html", "</figcaption>"))

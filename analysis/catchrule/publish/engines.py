@@ -23,6 +23,7 @@ from catchrule.publish.sources import SETTINGS_FILE
 WRITERS = {"html": "html", "pdf": "typst", "docx": "docx"}
 _ENGINES = ("auto", "quarto", "embedded")
 _OLDEST_QUARTO = (1, 7)
+_CROSSREF = str(Path(__file__).with_name("crossref.lua"))
 # The keys of _quarto.yml that are options to pandoc. The others reach the theme as metadata.
 _PANDOC_OPTIONS = (
     *("template", "css", "toc", "toc-depth", "number-sections", "embed-resources"),
@@ -45,9 +46,10 @@ class Quarto:
         return f"Quarto {self.version}"
 
     def render(self, work: Path, settings: Mapping[str, Any], formats: Sequence[str]) -> None:
-        wanted = {
-            WRITERS[name]: settings["format"].get(WRITERS[name], "default") for name in formats
-        }
+        wanted = {WRITERS[name]: _for_writer(settings, WRITERS[name]) for name in formats}
+        if (word := wanted.get("docx")) is not None:
+            # Quarto would box each table in another, which loses its alignment and repeated header.
+            word["filters"] = [*word.get("filters", ()), {"path": _CROSSREF, "at": "pre-ast"}]
         chosen = yaml.safe_dump({**settings, "format": wanted})
         (work / SETTINGS_FILE).write_text(chosen, encoding="utf-8")
         fonts = os.pathsep.join(_font_folders(work))
@@ -68,8 +70,7 @@ class Embedded:
             list(pool.map(lambda name: self._write(work, settings, WRITERS[name]), formats))
 
     def _write(self, work: Path, settings: Mapping[str, Any], writer: str) -> None:
-        own = settings["format"].get(writer)
-        chosen = {**settings, **(own if isinstance(own, dict) else {})}
+        chosen = {**settings, **_for_writer(settings, writer)}
         filters = [
             item["path"] if isinstance(item, dict) else item for item in chosen.get("filters", ())
         ]
@@ -80,7 +81,7 @@ class Embedded:
             "standalone": True,
             "wrap": "none",
             "html-math-method": {"method": "mathml"},
-            "filters": [*filters, str(Path(__file__).with_name("crossref.lua"))],
+            "filters": [*filters, _CROSSREF],
             "metadata-files": [f"{writer}-metadata.yml"],
         }
         (work / f"{writer}-metadata.yml").write_text(yaml.safe_dump(chosen), encoding="utf-8")
@@ -88,6 +89,11 @@ class Embedded:
         _call([self.program, "--defaults", f"{writer}.yml", MANUSCRIPT], work)
         if writer == "typst":
             typeset(work / "report.typ", work / "report.pdf")
+
+
+def _for_writer(settings: Mapping[str, Any], writer: str) -> dict[str, Any]:
+    own = settings["format"].get(writer)
+    return dict(own) if isinstance(own, dict) else {}
 
 
 def typeset(source: Path, output: Path, **options: Any) -> None:

@@ -82,7 +82,7 @@ def _render(
             word.rasterise_pictures(work)
         renderer.render(work, settings, formats)
         if "docx" in formats:
-            own_styles = "reference-doc" in (settings["format"].get("docx") or ())
+            own_styles = "reference-doc" in {*settings, *(settings["format"].get("docx") or ())}
             word.finish(work / "report.docx", None if own_styles else work / word.STYLES)
         for name in formats:
             shutil.copyfile(work / f"report.{name}", out / _FILES[name])
