@@ -1,7 +1,8 @@
 """The commands that give tables, as functions.
 
 `stock` is a folder, or the name of one in the project's `stocks/` or of a shipped one.
-`overrides` maps dotted keys of stock.yml to values. `plugins` are Python files or `Rule` classes.
+It may hold a fishery.yml in place of a stock.yml, and `overrides` maps that file's dotted keys to
+values. `plugins` are Python files or `Rule` classes.
 """
 
 import json
@@ -9,9 +10,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from catchrule.errors import InputError
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.results import Results
 from catchrule.evaluation.workers import Workers
+from catchrule.project import FISHERY_FILE, find_stock
 from catchrule.rules.library import Plugin
 from catchrule.staging import staged
 from catchrule.stock.load import load_stock
@@ -31,6 +34,10 @@ def run(
 ) -> Results:
     """Simulate every candidate rule. With `out`, write the tables under `out/<stock>/` too."""
     workers = Workers(jobs, scheduler, cache)
+    if _is_fishery(stock):
+        from catchrule.mixed.evaluate import run_fishery
+
+        return _saved(run_fishery(stock, overrides, plugins, workers), out)
     return _saved(evaluate(load_stock(stock, overrides, plugins), workers), out)
 
 
@@ -42,6 +49,10 @@ def check(
     plugins: Iterable[Plugin] = (),
 ) -> Results:
     """Validate a stock, and give its history, reference points and catch scenarios."""
+    if _is_fishery(stock):
+        from catchrule.mixed.evaluate import check_fishery
+
+        return _saved(check_fishery(stock, overrides, plugins), out)
     return _saved(describe(load_stock(stock, overrides, plugins)), out)
 
 
@@ -53,7 +64,15 @@ def assess(
     plugins: Iterable[Plugin] = (),
 ) -> Results:
     """Fit XSA or Laurec-Shepherd to the real data, and give the history that follows from it."""
+    if _is_fishery(stock):
+        raise InputError(
+            f"{stock} is a fishery, which has no assessment. Assess one of its stocks."
+        )
     return _saved(describe(load_stock(stock, overrides, plugins, reassess=True)), out)
+
+
+def _is_fishery(stock: str | Path) -> bool:
+    return (find_stock(stock) / FISHERY_FILE).is_file()
 
 
 def _saved(results: Results, out: str | Path | None) -> Results:

@@ -1,0 +1,1 @@
+"""Mixed fisheries: several stocks, fleets and areas, under quotas and technical measures."""

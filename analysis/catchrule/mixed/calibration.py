@@ -1,0 +1,109 @@
+"""Catchabilities with which the fleets' present effort gives a stock's assessed F at age."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catchrule.errors import InputError
+from catchrule.mixed.gear import rates, select
+from catchrule.mixed.model import Deployment, MixedStock
+from catchrule.mixed.year import a_year_older, f_at_age, one_year_by_age
+from catchrule.settings import Array
+from catchrule.simulation.futures import futures
+from catchrule.simulation.model import RecruitmentProcess
+from catchrule.simulation.start import make_start
+from catchrule.simulation.streams import BLOCK, Draws
+
+_MOST_STEPS = 600
+_SETTLED, _GOOD_ENOUGH = 1e-12, 1e-6
+
+
+def expected_numbers(stock: MixedStock) -> Array:
+    """At age in year 1, without noise."""
+    model = replace(
+        stock.model,
+        recruitment=RecruitmentProcess(stock.model.recruitment.curve),
+        simulation=stock.model.simulation.model_copy(update={"start_cv": 0}),
+    )
+    first = next(futures(model, Draws(0, 0, BLOCK)))
+    return make_start(model, stock.starting_f, first).stock.numbers.mean(axis=1)
+
+
+def calibrate(
+    stock: MixedStock,
+    present: Deployment,
+    catches: Array,
+    landed_fraction: Array,
+    fleets: list[str],
+) -> MixedStock:
+    """By proportional fitting. `catches` are by fleet, in tonnes, or by age and fleet.
+
+    The fish's spread in year 1 is the one that this fishing and their movements settle at.
+    """
+    schedule, numbers = stock.model.schedule, expected_numbers(stock)
+    selected = select(stock.entry, schedule.ages, present.mesh)
+    weight, other = schedule.catch_weight[:, 0], schedule.other_mortality[:, 0]
+    wanted_f = stock.present_f * schedule.selectivity[:, 0]
+    landed = np.stack([landed_fraction, _over(schedule.landed_weight[:, 0], weight)])
+    most_kept = 1.0 if stock.entry.minimum_size else np.inf
+    steady = stock.model.equilibrium.per_recruit(stock.present_f).start.numbers
+    shares, ones = _shares(catches), np.ones(len(fleets))
+    first_guess = wanted_f[:, None] * _over(shares, present.effort.sum(axis=(0, 1)))
+    stock = replace(stock, catchability=first_guess, kept=np.minimum(landed, most_kept))
+
+    for _ in range(_MOST_STEPS):
+        now = rates(stock, present, selected)
+        tallied = np.stack([now.hauled, *(now.hauled * selected.legal)])
+        tallied = np.concatenate([tallied, [now.counted(stock), now.landings]])
+        survivors, take = one_year_by_age(stock, stock.spread, now.killed, ones, tallied)
+        f_error = _error(wanted_f, f_at_age(np.ones_like(other), survivors.sum(axis=1), other))
+        hauled = take[0] if shares.ndim == 2 else (numbers * weight) @ take[0]
+        share_error = _error(shares, _over(hauled, hauled.sum(axis=-1, keepdims=True)))
+        if shares.ndim == 2:
+            share_error[wanted_f == 0] = 1.0
+        legal = _over(take[1:3].sum(axis=2), take[0].sum(axis=1))
+        kept = np.minimum(_over(landed, legal), most_kept)
+        older = a_year_older(steady * survivors)[1:]
+        spread = np.vstack([stock.spread[:1], older / older.sum(axis=1, keepdims=True)])
+        changes = (f_error - 1, share_error - 1, kept - stock.kept, spread - stock.spread)
+        if max(np.abs(change).max() for change in changes) < _SETTLED:
+            break
+        catchability = np.minimum(stock.catchability * f_error[:, None] * share_error, 1e30)
+        stock = replace(stock, catchability=catchability, kept=kept, spread=spread)
+
+    _check(np.abs(f_error - 1), np.abs(np.atleast_2d(share_error) - 1), schedule.ages, fleets)
+    counted, landings = numbers @ take[3], numbers @ take[4]
+    return replace(
+        stock, quota_shares=_over(counted, counted.sum()), usual_landings=float(landings.sum())
+    )
+
+
+def _shares(catches: Array) -> Array:
+    """An age of which no fleet reports a catch is shared like all ages together."""
+    if catches.ndim == 2:
+        catches = np.where(catches.any(axis=1, keepdims=True), catches, catches.sum(axis=0))
+    return catches / catches.sum(axis=-1, keepdims=True)
+
+
+def _over(above: Array, below: Array) -> Array:
+    return above / np.where(below > 0, below, np.inf)
+
+
+def _error(wanted: Array, found: Array) -> Array:
+    """The factor by which to step, held within what keeps the fitting steady."""
+    return np.where(wanted > 0, np.clip(wanted / np.maximum(found, 1e-300), 0.25, 4), 1.0)
+
+
+def _check(f_error: Array, share_error: Array, ages: range, fleets: list[str]) -> None:
+    remedy = "Check the areas and quarters in the tables of effort, distribution and migration."
+    if not share_error.max() < _GOOD_ENOUGH:
+        fleet = fleets[share_error.max(axis=0).argmax()]
+        raise InputError(
+            f"the fleet '{fleet}' cannot take its share of the catch, since it does not fish "
+            f"where the fish are. {remedy}"
+        )
+    if not f_error.max() < _GOOD_ENOUGH:
+        raise InputError(
+            f"no catchability gives the assessed F at age {ages[f_error.argmax()]}, since too few "
+            f"of those fish are where the fleets fish. {remedy}"
+        )

@@ -1,0 +1,112 @@
+"""A year of one stock in its areas: four quarters of fishing, each followed by migration."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from catchrule.mixed.model import QUARTERS, MixedStock
+from catchrule.population.compiled import kernel
+from catchrule.population.kernels import survival_and_mean
+from catchrule.settings import Array
+
+
+class Sea(NamedTuple):
+    """A stock on 1 January and its year's luck, with ages first and replicates last."""
+
+    numbers: Array  # age, area, replicate
+    other_mortality: Array  # all but the fleets': any change in predation would enter here
+    catchability_factor: Array
+    weight_factor: Array
+
+
+def live_a_year(
+    sea: Sea, moves: Array, killed: Array, effort: Array, tallied: Array
+) -> tuple[Array, Array]:
+    """The survivors, not yet a year older, and each fleet's take per unit of `effort`.
+
+    `effort` multiplies each fleet's deployment. `tallied` stacks rates such as kg landed per
+    fish, and the take has the axes tally, fleet and replicate.
+    """
+    numbers, other, catchability, weight, moves, killed, effort, tallied = (
+        np.ascontiguousarray(array) for array in (*sea, moves, killed, effort, tallied)
+    )
+    survivors = numbers.copy()
+    take = np.zeros((len(tallied), *effort.shape))
+    spare = np.empty((numbers.shape[1] + 1, effort.shape[1]))
+    _quarters(survivors, other, catchability, weight, moves, killed, effort, tallied, take, spare)
+    return survivors, take
+
+
+@kernel
+def _quarters(
+    numbers: Array,
+    other: Array,
+    catchability: Array,
+    weight: Array,
+    moves: Array,
+    killed: Array,
+    effort: Array,
+    tallied: Array,
+    take: Array,
+    spare: Array,
+) -> None:
+    """Baranov's equation in each area, where the fish are evenly spread."""
+    ages, areas, size = numbers.shape
+    fleets, work = effort.shape[0], spare[areas]
+    for age in range(ages):
+        for quarter in range(QUARTERS):
+            for area in range(areas):
+                for i in range(size):
+                    work[i] = 0.0
+                for fleet in range(fleets):
+                    rate = killed[age, quarter, area, fleet]
+                    if rate != 0:
+                        for i in range(size):
+                            work[i] += rate * effort[fleet, i]
+                alive, left = numbers[age, area], spare[area]
+                for i in range(size):
+                    luck = catchability[age, i]
+                    survival, mean = survival_and_mean(other[age, i] / QUARTERS + luck * work[i])
+                    left[i] = alive[i] * survival
+                    work[i] = alive[i] * mean * luck * weight[age, i]
+                for tally in range(tallied.shape[0]):
+                    for fleet in range(fleets):
+                        rate = tallied[tally, age, quarter, area, fleet]
+                        if rate != 0:
+                            for i in range(size):
+                                take[tally, fleet, i] += rate * work[i]
+            for to in range(areas):
+                for i in range(size):
+                    numbers[age, to, i] = 0.0
+                for area in range(areas):
+                    share = moves[age, quarter, area, to]
+                    if share != 0:
+                        for i in range(size):
+                            numbers[age, to, i] += share * spare[area, i]
+
+
+def a_year_older(survivors: Array) -> Array:
+    """With no recruits yet."""
+    older = np.concatenate([np.zeros_like(survivors[:1]), survivors[:-1]])
+    older[-1] += survivors[-1]
+    return older
+
+
+def f_at_age(before: Array, after: Array, other_mortality: Array) -> Array:
+    """The F of the whole stock, which explains its survival. Rounding error counts as none."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        f = np.log(before / np.maximum(after, 1e-200 * before)) - other_mortality
+    return np.where(f > 1e-13, f, 0.0)
+
+
+def one_year_by_age(
+    stock: MixedStock, numbers: Array, killed: Array, effort: Array, tallied: Array
+) -> tuple[Array, Array]:
+    """An average year, for numbers by age and area: survivors, and take by tally, age and fleet."""
+    ages = len(numbers)
+    # Each age gets a replicate of its own, in which the other ages weigh nothing.
+    other = np.repeat(stock.model.schedule.other_mortality, ages, axis=1)
+    sea = Sea(np.repeat(numbers[..., None], ages, axis=2), other, np.ones_like(other), np.eye(ages))
+    each = np.repeat(effort[:, None], ages, axis=1)
+    survivors, take = live_a_year(sea, stock.moves, killed, each, tallied)
+    return survivors[..., 0], take.transpose(0, 2, 1) * effort
