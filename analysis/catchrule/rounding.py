@@ -13,10 +13,7 @@ def ices(value: float) -> str:
     exact = Decimal(f"{value:.12g}")
     figures = 3 if exact.as_tuple().digits[0] == 1 else 2
     step = Decimal(1).scaleb(exact.adjusted() - figures + 1)
-    rounded = exact.quantize(step, ROUND_HALF_UP)
-    if figures == 3 and rounded.as_tuple().digits[0] == 2:
-        rounded = rounded.quantize(step * 10)
-    return f"{rounded:f}"
+    return f"{exact.quantize(step, ROUND_HALF_UP):f}"
 
 
 def whole(value: float) -> str:

@@ -55,15 +55,18 @@ class Workers:
         return _on_cores(tasks, self.count(heavy))
 
 
-def _unpack_and_run(code: str, packed: bytes) -> Any:
-    if code != code_hash():
+def _unpack_and_run(code: str | None, packed: bytes) -> Any:
+    if code and code != code_hash():
         raise CatchruleError("A worker has another version of catchrule. Install this one on it.")
     return cloudpickle.loads(packed)()
 
 
-def _gather(pool: Executor, tasks: Sequence[Task], watch: Callable[[], None]) -> Finished:
+def _gather(
+    pool: Executor, tasks: Sequence[Task], watch: Callable[[], None], code: str | None = None
+) -> Finished:
+    """`watch` is called while nothing finishes. `code` is the hash that a worker's must match."""
     pending = {
-        pool.submit(_unpack_and_run, code_hash(), cloudpickle.dumps(task)): place
+        pool.submit(_unpack_and_run, code, cloudpickle.dumps(task)): place
         for place, task in enumerate(tasks)
     }
     while pending:
@@ -123,7 +126,7 @@ def _on_cluster(tasks: Sequence[Task], address: str) -> Finished:
     from distributed import KilledWorker
 
     try:
-        yield from _gather(client.get_executor(pure=False), tasks, watch)
+        yield from _gather(client.get_executor(pure=False), tasks, watch, code_hash())
     except (OSError, CancelledError, KilledWorker) as error:
         raise CatchruleError(
             f"The Dask cluster at {address} failed ({type(error).__name__}). Finished work is "

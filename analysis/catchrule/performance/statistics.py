@@ -12,6 +12,8 @@ from catchrule.simulation.trajectories import Trajectories
 
 Statistics = Iterator[tuple[str, Estimated]]
 
+_LEAST_F = 0.001  # a relative change from less than this says nothing about effort
+
 
 @dataclass(frozen=True)
 class Yardsticks:
@@ -96,7 +98,7 @@ class _Steps:
         self.size = np.abs(catch[1:] - catch[:-1])
         self.relative = np.full_like(self.size, np.inf)  # stays so after a year without catch
         np.divide(self.size, catch[:-1], out=self.relative, where=catch[:-1] > 1e-100)
-        self.fished = f[:-1] > 1e-100
+        self.fished = f[:-1] >= _LEAST_F
         self.effort = np.zeros_like(self.size)
         np.divide(f[1:] - f[:-1], f[:-1], out=self.effort, where=self.fished)
 

@@ -79,7 +79,7 @@ def _solve(
         if earlier_ssb[i] <= target[i]:
             high[i] = 0.0
         elif least_ssb[i] >= target[i]:
-            catch[i] = low[i] = high[i] = high[i] * (1 + 1e-12)
+            catch[i] = low[i] = high[i] = high[i] * (1 + 1e-9)  # surely meets the cap
         else:
             share = (earlier_ssb[i] - target[i]) / (earlier_ssb[i] - least_ssb[i])
             catch[i] = share * high[i] / years**0.5

@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import catchrule
+from builders import write_stock
+from catchrule.cli import main
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs the command in a folder with the stock `s`, and gives its status and all it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "200")
+    write_stock(tmp_path / "stocks" / "s")
+
+    def run(*words):
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_help_does_not_import_the_numerical_stack():
+    words = [sys.executable, "-X", "importtime", "-m", "catchrule", "--help"]
+    done = subprocess.run(words, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported and "report" in done.stdout
+    assert not imported & {"numpy", "pandas", "numba", "scipy", "matplotlib", "pydantic"}
+
+
+def test_run_writes_the_contracts_tables_and_prints_the_decision(command, tmp_path):
+    status, said = command(
+        "run", "s", "--out", "o", "-p", "simulation.seed", 7, "-p", "observation.bias", -0.1
+    )
+    assert status == 0 and "Constant F\xa00.3" in said and "precautionary" in said
+    out = tmp_path / "o" / "s"
+    record = json.loads((out / "run.json").read_text(encoding="utf-8"))
+    assert (record["seed"], record["settings"]["observation"]["bias"]) == (7, -0.1)
+    assert set(record["inputs"]) == {"stock.yml", "ages.csv"}
+    headers = {path.stem: list(pd.read_csv(path)) for path in out.glob("tables/*.csv")}
+    assert headers["performance"][:5] == ["stock", "scenario", "candidate", "rule", "f"]
+    assert headers["performance"][-4:] == ["horizon", "statistic", "value", "se"]
+    assert headers["trajectories"][:5] == ["stock", "scenario", "candidate", "year", "quantity"]
+    assert headers["history"] == ["year", "recruitment", "ssb", "fbar", "catch"]
+    assert headers["reference_points"] == ["name", "value", "basis"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["run", "celtic-cod"], "Did you mean 'celtic-sea-cod'?"),
+        (["run", "stocks"], "holds no stock.yml"),
+        (["run", "s", "-p", "simulation.year", 5], "stock.yml (with -p): simulation: unknown key"),
+        (["run", "s", "-p", "simulation.years=5"], "-p takes a key, a space and a value"),
+        (["run", "s", "--jobs", 0], "--jobs 0"),
+        (["run", "s", "--plugin", "absent.py"], "absent.py cannot be read"),
+        (["assess", "s"], "needs catch_numbers"),
+        (["study", "feedback"], "There is no study"),
+        (["report", "s", "--to", "pfd"], "There is no format called 'pfd'"),
+        (["compare", "stocks", "stocks"], "holds no run.json"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(command, tmp_path, words, message):
+    status, said = command(*words)
+    assert status == 2 and message in said
+    assert not (tmp_path / "_site" / "s").exists()
+
+
+def test_names_stay_text_in_a_spreadsheet_and_a_terminal(command, tmp_path):
+    rules = json.dumps([{"rule": "constant_f", "f": 0.1, "name": "=1+[red]1\x1b[2J"}])
+    _, said = command("run", "s", "-p", "rules", rules)
+    assert "=1+[red]1" in said and "\x1b" not in said
+    assert ",'=1+" in (tmp_path / "_site/s/tables/decision.csv").read_text(encoding="utf-8")
+
+
+def test_check_keeps_a_runs_tables_only_while_they_are_true(command, tmp_path):
+    tables, scan = tmp_path / "_site/s/tables", ("-p", "scan", "{steps: 5}")
+    command("run", "s", *scan)
+    (tables / "mine.csv").write_text("the user's")
+    before = {path: path.read_bytes() for path in tables.iterdir()}
+    assert command("check", "s", "--out", "_site", *scan)[0] == 0
+    assert {path: path.read_bytes() for path in tables.iterdir()} == before
+    command("check", "s", "--out", "_site", "-p", "reference_points.blim", 99)
+    assert not (tables / "decision.csv").exists() and (tables / "mine.csv").exists()
+
+
+def test_compare_shows_settings_inputs_and_verdicts(command, tmp_path):
+    command("run", "s", "--out", "old")
+    assert "Nothing changed" in command("compare", "old/s", "old")[1]
+    rules = [{"rule": "constant_f", "f": 0.3}, {"rule": "ices"}]
+    write_stock(tmp_path / "stocks/s", reference_points={"blim": 7000}, rules=rules)
+    command("run", "s", "--out", "new")
+    changes = catchrule.compare("old", "new").set_index(["kind", "item"])[["old", "new"]]
+    assert changes.loc["verdict", "Constant F\xa00.3"].tolist() == [
+        "precautionary",
+        "not precautionary",
+    ]
+    assert changes.loc["verdict", "ICES rule, Fmsy"]["old"] == "(none)"
+    assert changes.loc["setting", "reference_points.blim"].tolist() == ["1500.0", "7000.0"]
+    assert list(changes.loc["input"].index) == ["stock.yml"]
+    assert "reference_points.blim" in command("compare", "old", "new")[1]

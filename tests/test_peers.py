@@ -1,0 +1,118 @@
+"""Against FLBRP, EqSim and published advice, through stock folders as a user would write them."""
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import catchrule
+from builders import write_stock
+from catchrule.stock.importing.importer import import_stock
+from catchrule.stock.recruitment_fit import fit_curve
+
+MODELS = {
+    "ricker": "ricker",
+    "bevholt": "beverton_holt",
+    "segreg": "segmented",
+    "geomean": "constant",
+}
+BIOLOGY = {"age": "age", "stock.wt": "stock_weight", "mat": "maturity", "m": "natural_mortality"}
+
+
+def points_of(results):
+    return results.reference_points.set_index("name")["value"]
+
+
+@pytest.mark.parametrize("basis", ["landings", "catch"])
+@pytest.mark.parametrize("model", MODELS)
+def test_reference_points_match_flbrp(shared, tmp_path, model, basis):
+    folder = shared / "reference" / "brp"
+    given = pd.read_csv(folder / "age_vectors.csv")
+    ages = given[list(BIOLOGY)].rename(columns=BIOLOGY)
+    ages["selectivity"] = given["landings.sel"] + given["discards.sel"]
+    ages["landed_fraction"] = landed = given["landings.sel"] / ages["selectivity"]
+    ages["landings_weight"] = given["landings.wt"]
+    ages["catch_weight"] = landed * given["landings.wt"] + (1 - landed) * given["discards.wt"]
+    a, b = pd.read_csv(folder / "sr_fits.csv", index_col="model").loc[model, ["a", "b"]].tolist()
+    curve = {"model": MODELS[model]} | ({"mean": a} if model == "geomean" else {"a": a, "b": b})
+    stock = write_stock(tmp_path, ages.to_dict("list"), fbar_ages=[2, 6], recruitment=curve)
+    ours = points_of(catchrule.check(stock, {"simulation.yield_basis": basis}))
+
+    theirs = pd.read_csv(folder / "refpts.csv", index_col=["model", "refpt"])
+    theirs = theirs.loc[model + "_allcatch" * (basis == "catch")]
+    expected = {
+        "fmsy": theirs.loc["msy", "harvest"],
+        "msy": theirs.loc["msy", "yield"],
+        "bmsy": theirs.loc["msy", "ssb"],
+        "fmax": theirs.loc["fmax", "harvest"],
+        "f01": theirs.loc["f0.1", "harvest"],
+        "unfished_ssb": theirs.loc["virgin", "ssb"],
+        "unfished_ssb_per_recruit": theirs.loc["virgin", "spr0"],
+        "yield_per_recruit_fmax": theirs.loc["fmax", "yield"] / theirs.loc["fmax", "rec"],
+        "fcrash": {"segreg": 0.47941, "geomean": float("nan")}.get(
+            model, theirs.loc["crash", "harvest"]
+        ),
+    }
+    assert_allclose(ours[list(expected)], list(expected.values()), rtol=1e-3)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_our_fits_are_no_worse_than_flrs(shared, model):
+    folder = shared / "reference" / "brp"
+    pairs = pd.read_csv(folder / "sr_data.csv").rename(columns={"rec": "recruits"})
+    theirs = pd.read_csv(folder / "sr_fits.csv", index_col="model").loc[model, ["rss", "check_rss"]]
+    assert fit_curve(MODELS[model], pairs).rss <= theirs.min() + 1e-9
+
+
+@pytest.mark.parametrize(("case", "sigma"), [("fixed_err", 0.212), ("fixed_noerr", 0)])
+def test_the_scan_matches_eqsim(shared, tmp_path, case, sigma):
+    folder = shared / "reference" / "eqsim"
+    names = {"sel": "selectivity", "catch.wt": "catch_weight", "landings.wt": "landings_weight"}
+    ages = pd.read_csv(folder / "age_vectors_fixed.csv").rename(columns=BIOLOGY | names)
+    a, b, sd = pd.read_csv(folder / "sr_ml.csv").loc[0, ["a", "b", "cv"]].tolist()
+    curve = {"model": "segmented", "a": a, "b": b, "sigma": sd, "clip": 3, "bias_correct": False}
+    changes = {
+        "reference_points.blim": 207288,
+        "advice_error": {"sigma": sigma, "autocorrelation": 0.423},
+        "simulation.yield_basis": "landings",
+        "simulation.start.fbar": 0.2,
+        "scan": {"highest_f": 0.8, "replicates": 1000},
+    }
+    stock = write_stock(tmp_path, ages.to_dict("list"), fbar_ages=[2, 6], recruitment=curve)
+    ours = points_of(catchrule.run(stock, changes))
+    theirs = pd.read_csv(folder / "eqsim_runs.csv", index_col="case").loc[case]
+    ranged = ["F5percRiskBlim", "Fmsy_loess_landings", "FmsylowerMedianL", "FmsyupperMedianL"]
+    found = ours[["fp05", "fmsy_stochastic", "fmsy_lower", "fmsy_upper"]]
+    assert_allclose(found, theirs[ranged].astype(float), atol=0.01)
+
+
+def test_catch_scenarios_match_celtic_sea_herring(shared, tmp_path):
+    folder = shared / "data" / "her-cs-2017"
+    names = ["age", "numbers", "natural_mortality", "maturity", "f_before_spawning"]
+    names += ["m_before_spawning", "stock_weight", "selectivity", "catch_weight"]
+    ages = pd.read_csv(folder / "options - input.csv", skiprows=2, nrows=9, names=names)
+    theirs = pd.read_csv(folder / "options - summary.csv")
+    changes = {
+        "recruitment.mean": int(ages["numbers"][0]),
+        "reference_points.status_quo": float(ages["selectivity"][1:5].mean()),
+        "simulation": {"lag": 1, "tac": 15817, "first_year": 2017},
+        "forecast.f": theirs["Fbar (2018)"][6:].tolist(),
+        "forecast.catch": theirs["Catch (2018)"][:6].tolist(),
+    }
+    stock = write_stock(tmp_path, ages.to_dict("list"), fbar_ages=[2, 5])
+    ours = catchrule.check(stock, changes).catch_scenarios
+    columns = ["fbar", "catch", "ssb"]
+    assert_allclose(ours.loc[0, columns].astype(float), theirs.iloc[0, 1:4].astype(float), 1e-4)
+    asked = pd.concat([ours[ours["basis"].str.match(start)] for start in (r"catch \d", r"F \d")])
+    assert_allclose(asked[[*columns, "next_ssb"]], theirs.iloc[:, 4:], rtol=1e-4)
+
+
+def test_index_advice_matches_spotted_ray(shared, tmp_path):
+    import_stock(shared / "data" / "cat3-rjm-347d", tmp_path / "ray")
+    changes = {
+        "index": {"series": ["IBTS1", "IBTS3", "UKBTS3"], "standardise": [1993, 2014]},
+        "rules": [{"rule": "two_over_three", "earlier": [5, 3]}],
+    }
+    results = catchrule.run(tmp_path / "ray", changes)
+    assert_allclose(results.index_advice["index_ratio"], [1.428757, 1.358183], atol=5e-7)
+    assert_allclose(results.index_advice["advice"], 291.06, atol=5e-3)
+    assert "decision" not in results.tables
