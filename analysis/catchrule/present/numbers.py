@@ -75,7 +75,7 @@ def count(number: int, noun: str) -> str:
 
 
 def listed(items: Iterable[str], most: int = 1000) -> str:
-    """As in "a, b and c", with semicolons where the items hold commas. Past `most`, they are counted."""
+    """As in "a, b and c", with semicolons if items hold commas. Those past `most` are counted."""
     parts = list(items)
     if len(parts) > most:
         parts = [*parts[:most], f"{len(parts) - most} more"]

@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import blended_transform_factory
 
 from catchrule.rounding import as_given
 
@@ -180,3 +181,12 @@ def name_points(axes: Axes, x: Any, y: Any, names: Sequence[str]) -> None:
             fontsize=SMALL,
             arrowprops=leader if best >= len(ring) else None,
         )
+
+
+def row_names(axes: Axes, names: Sequence[str]) -> None:
+    """Name rows 0, 1, ... at the figure's left edge, in place of the y axis."""
+    axes.yaxis.set_visible(False)
+    axes.spines["left"].set_visible(False)
+    place = blended_transform_factory(axes.figure.transFigure, axes.transData)
+    for row, name in enumerate(names):
+        axes.text(0.005, row, name, va="center", size=SMALL, transform=place)

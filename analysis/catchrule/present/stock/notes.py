@@ -1,0 +1,59 @@
+"""A working group's commentary: notes.md, with a heading for each section it adds to."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from markdown_it import MarkdownIt
+
+from catchrule.errors import InputError, suggest
+from catchrule.present.markup import user_markdown
+from catchrule.stock.folder import file_in
+from catchrule.stock.load import NOTES_FILE
+from catchrule.stock.text import read_text
+
+TITLES = {
+    "advice": "Advice",
+    "state": "State of the stock",
+    "rules": "Candidate rules",
+    "performance": "Risk, yield and stability",
+    "robustness": "Robustness",
+    "assessment": "Assessment",
+    "basis": "Basis",
+    "provenance": "Provenance",
+}
+_SECTIONS = {title.lower(): key for key, title in TITLES.items()}
+
+
+def read_notes(folder: Path) -> dict[str, str]:
+    """Inert Markdown by section. Words before the first heading belong to the advice."""
+    if not (folder / NOTES_FILE).is_file():
+        return {}
+    source = read_text(file_in(folder, NOTES_FILE, NOTES_FILE))
+    lines, notes, section, start = source.split("\n"), dict.fromkeys(TITLES, ""), "advice", 0
+    for first, after, title in _section_headings(source):
+        notes[section] += "\n".join(lines[start:first]) + "\n\n"
+        section, start = _section(title, f"{folder / NOTES_FILE}, line {first + 1}"), after
+    notes[section] += "\n".join(lines[start:])
+    return {key: user_markdown(words) for key, words in notes.items() if words.strip()}
+
+
+def _section_headings(source: str) -> list[tuple[int, int, str]]:
+    """The lines and words of each heading of the highest level. Lower ones are the user's own."""
+    tokens = MarkdownIt("commonmark", {"html": False}).parse(source)
+    headings = [
+        (token.tag, token.map, words.content)
+        for token, words in pairwise(tokens)
+        if token.type == "heading_open" and token.level == 0
+    ]
+    highest = min((tag for tag, _, _ in headings), default=None)
+    return [(span[0], span[1], words) for tag, span, words in headings if span and tag == highest]
+
+
+def _section(title: str, place: str) -> str:
+    name = " ".join(title.lower().replace("&", "and").split()).lstrip("0123456789. *").rstrip(":*")
+    if name not in _SECTIONS and name not in TITLES:
+        raise InputError(
+            f"{place}: the heading '{title}' names no section of the report. "
+            f"{suggest(name, _SECTIONS)} A heading of your own needs one more # than the sections'."
+        )
+    return _SECTIONS.get(name, name)

@@ -1,0 +1,180 @@
+"""Figures of the simulated future: risk by year, trade-offs and fan charts."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from catchrule.performance.risk import NOT_PRECAUTIONARY
+from catchrule.present import markup, style
+from catchrule.present.markup import Content
+from catchrule.present.numbers import listed
+from catchrule.present.stock.advice import rule_numbers
+from catchrule.present.stock.choice import efficient
+from catchrule.present.stock.findings import Findings
+from catchrule.rounding import as_given
+
+RISK_COLOURS = ("#eaf2f9", "#a9cbe6", "#fdd9a0", "#e98d4a", "#8c3100")
+_FANS = 3
+
+
+def risk_classes(threshold: float) -> tuple[np.ndarray, list[str]]:
+    """The upper edges of all classes but the last, and their names. Two are within the standard."""
+    high = max(0.5, (1 + threshold) / 2 * (threshold >= 0.25))
+    edges = np.array([threshold / 5, threshold, min(4 * threshold, (threshold + high) / 2), high])
+    shown = [as_given(100 * edge) for edge in edges]
+    between = [f"{low}–{top}%" for low, top in pairwise(shown)]
+    return edges, [f"up to {shown[0]}%", *between, f"over {shown[-1]}%"]
+
+
+def risk_figure(found: Findings) -> Content:
+    risks = found.yearly_risk.loc[found.shown]
+    edges, class_names = risk_classes(found.standard.threshold)
+    years, boxes, colours = risks.columns.to_numpy(), [], []
+    for row, classes in enumerate(np.searchsorted(edges, risks.to_numpy())):
+        starts = np.flatnonzero(np.diff(classes, prepend=-1))  # a box for each run of one class
+        for start, end in zip(starts, [*starts[1:], len(years)], strict=True):
+            left, right = years[start] - 0.5, years[end - 1] + 0.5
+            top, foot = row - 0.42, row + 0.42
+            boxes.append([(left, top), (right, top), (right, foot), (left, foot)])
+            colours.append(RISK_COLOURS[classes[start]])
+    names = [style.label(found.numbered(name), 42) for name in found.shown]
+    margin = 0.25 + 0.067 * max(map(len, names))
+    drawing, [axes] = style.canvas(0.19 * len(names) + 0.85, left=margin, top=0.08, bottom=0.77)
+    axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
+    axes.set(xlim=(years[0] - 0.5, years[-1] + 0.5), ylim=(len(names) - 0.5, -0.5), xlabel="Year")
+    style.row_names(axes, names)
+    style.year_axis(axes.xaxis, 7)
+    keys = [Patch(color=c, label=name) for c, name in zip(RISK_COLOURS, class_names, strict=True)]
+    style.legend(drawing, keys, len(keys))
+    over = int((risks > found.standard.threshold).any(axis=1).sum())
+    return markup.figure(
+        drawing,
+        caption="The chance in each year that SSB is below Blim. The two blues are at or under "
+        f"{found.threshold}.",
+        alt=f"A strip of years for each rule, shaded by risk. In {over} of the {len(risks)} strips "
+        f"the risk is above {found.threshold} in some year.",
+        label="fig-risk",
+    )
+
+
+def trade_off_figure(found: Findings) -> Content:
+    rows = found.choice.fishing
+    if len(rows) < 2:
+        return None
+    drawing, panels = style.canvas(3.1, 1, 2, left=0.5, right=0.25, bottom=0.8, gap=(0.55, 0))
+    acceptable = rows[rows["verdict"] != NOT_PRECAUTIONARY]
+    contenders = {"risk": rows, "catch_variation": rows if acceptable.empty else acceptable}
+    fronts = {cost: among[efficient(among, cost)] for cost, among in contenders.items()}
+    for axes, (cost, front) in zip(panels, fronts.items(), strict=True):
+        _trade_off(found, axes, cost, front.sort_values(cost))
+    panels[0].set_xlabel("Risk (square-root scale)")
+    panels[1].set_xlabel("Mean change from year to year")
+    keys = [
+        Line2D([], [], linestyle="", label=verdict.capitalize(), **look)
+        for verdict, look in style.VERDICT_MARKS.items()
+        if verdict in set(rows["verdict"])
+    ]
+    style.legend(drawing, [*keys, Line2D([], [], label="Efficient", **_RING)])
+    among = "" if acceptable.empty else ", among the rules that do not fail"
+    named = "shortlisted rules" if found.shortlisted else "rules"
+    best = [rule_numbers(found, front.index) for front in fronts.values()]
+    return markup.figure(
+        drawing,
+        caption=f"Yield against risk and against change in {found.catch}, {found.span()}, with "
+        f"{named} by number. Up and to the left is better. A rule is efficient if no other beats "
+        f"it on one count without losing on the other: on the left {best[0]}; on the right"
+        f"{among}, {best[1]}.",
+        alt=f"Two scatter plots of the rules. Efficient for risk: {best[0]}. Efficient for "
+        f"steadiness: {best[1]}.",
+        label="fig-trade-offs",
+    )
+
+
+_RING: dict = {"marker": "o", "ms": 10, "mfc": "none", "mew": 0.8, "color": style.INK, "ls": ""}
+
+
+def _trade_off(found: Findings, axes: style.Axes, cost: str, front: pd.DataFrame) -> None:
+    rows, threshold = found.choice.fishing, found.standard.threshold
+    # Most rules are near no risk at all, which a square root spreads out.
+    scale = np.sqrt if cost == "risk" else np.asarray
+    size = 5.5 if len(rows) <= 40 else 3.5
+    for verdict, group in rows.groupby("verdict"):
+        look = style.VERDICT_MARKS[str(verdict)]
+        axes.plot(scale(group[cost]), group["mean_catch"], ls="", ms=size, mew=0, **look)
+    axes.plot(scale(front[cost]), front["mean_catch"], **_RING | {"ms": 1.8 * size})
+    widest = scale(max(rows[cost].max(), 2 * threshold if cost == "risk" else 0.01))
+    low, high = rows["mean_catch"].min(), rows["mean_catch"].max()
+    room = max(0.15 * (high - low), 0.02 * high)
+    axes.set(xlim=(-0.1 * widest, 1.1 * widest), ylim=(max(low - room, 0), high + room))
+    axes.set_title(f"Mean {found.catch} ({style.tonne_axis(axes.yaxis, high)})")
+    if cost == "risk":
+        axes.axvline(scale(threshold), color=style.RED, lw=1.1, ls=style.DASHES[1])
+        ticks = [0, threshold]
+        for tick in (1, 0.5, 0.2, 0.1, 0.01):
+            if min(abs(scale(tick) - scale(ticks))) > 0.17 * widest and scale(tick) < 1.1 * widest:
+                ticks.append(tick)
+        axes.set_xticks(scale(ticks), [f"{as_given(100 * tick)}%" for tick in ticks])
+    else:
+        style.percent_axis(axes.xaxis)
+    named = rows[rows.index.isin(found.shown)]
+    places = [str(found.number[name]) for name in named.index]
+    style.name_points(axes, scale(named[cost]), named["mean_catch"], places)
+
+
+def fan_figure(found: Findings) -> Content:
+    names = found.ranked[:_FANS] or found.shown
+    quantiles, examples = found.base("trajectories"), found.base("examples")
+    drawing, panels = style.canvas(
+        4.3,
+        3,
+        len(names),
+        left=0.7,
+        top=0.58,
+        bottom=0.75,
+        gap=(0.16, 0.16),
+        sharex=True,
+        sharey="row",
+    )
+    grid = np.reshape(panels, (3, -1))
+    for row, quantity in zip(grid, ("ssb", "catch", "fbar"), strict=True):
+        bands = quantiles[quantiles["candidate"].isin(names) & (quantiles["quantity"] == quantity)]
+        for axes, name in zip(row, names, strict=True):
+            own = bands[bands["candidate"] == name]
+            style.fan(axes, own["year"], own)
+            runs = examples[examples["candidate"] == name].groupby("replicate")
+            for (_, run), colour in zip(runs, (style.INK, style.ORANGE), strict=False):
+                single = axes.plot(run["year"], run[quantity], color=colour, lw=0.7)
+            axes.margins(x=0)
+        highest = bands["q95"].max()
+        if quantity == "ssb":
+            highest = max(highest, found.yardsticks.blim)
+        row[0].set_ylim(0, 1.15 * highest or 1)
+        row[0].locator_params(axis="y", nbins=4)
+        unit = "per year" if quantity == "fbar" else style.tonne_axis(row[0].yaxis, highest)
+        word = {"ssb": "SSB", "catch": found.catch.capitalize(), "fbar": "F"}[quantity]
+        row[0].set_ylabel(f"{word}\n({unit})")
+        row[0].yaxis.set_label_coords(-0.36 / (5.85 / len(names)), 0.5)
+    for axes, name in zip(grid[0], names, strict=True):
+        [blim] = style.reference_lines(axes, {"Blim": found.yardsticks.blim})
+        axes.set_title(style.label(found.numbered(name), 78 // len(names), 3), size=style.SMALL)
+    style.year_axis(grid[0, 0].xaxis, 4)
+    grid[2, len(names) // 2].set_xlabel("Year")
+    single[0].set_label("Single replicates")
+    keys = [Line2D([], [], color=style.BLUE, label="Median")]
+    keys += [
+        Patch(color=style.BLUE, alpha=a, lw=0, label=s) for a, s in ((0.45, "50%"), (0.18, "90%"))
+    ]
+    style.legend(drawing, [*keys, *single, blim], 5)
+    which = listed(found.short(name) for name in names)
+    return markup.figure(
+        drawing,
+        caption=f"SSB, {found.catch} and F under {which}. The bands hold 50% and 90% of "
+        "replicates. A real future will be as jagged as the thin lines, which are the same "
+        "replicates in every column.",
+        alt=f"Fan charts by year of spawning biomass, {found.catch} and F under {which}.",
+        label="fig-fans",
+    )
