@@ -22,14 +22,23 @@ _REMEDY = (
 
 def settle_units(dataset: Dataset) -> None:
     """Convert what the numbers prove to be in other units, with a note. Stop if they cannot."""
+    as_given = _products_to_stated(dataset)
     for table in (dataset.at_age, dataset.by_age):
         _proportions(dataset, table)
         _weights(dataset, table)
     if len(dataset.at_age):
+        if 0.5 < as_given < 2 and _thousands(_products_to_stated(dataset)) == 0.001:
+            numbers = [f"{part}_numbers" for part in _PARTS]
+            _scale(dataset, dataset.at_age, numbers, 1e3, "millions times grams gave the tonnes")
         _parts(dataset)
         _numbers(dataset, _catches(dataset))
         _summary(dataset)
     _reference_points(dataset)
+
+
+def _products_to_stated(dataset: Dataset) -> float:
+    stated = column(dataset.yearly, "catch").fillna(column(dataset.yearly, "landings"))
+    return typical_ratio(measures.tonnes(dataset.at_age), stated)
 
 
 def _thousands(ratio: float) -> float:

@@ -25,7 +25,10 @@ _PARTS = ("landings", "discards", "bycatch")
 _TITLE_UNITS = {
     "_numbers": {r"million": 1e3, r"individuals|\bunits\)": 1e-3},
     "_weight": {r"\bgram|\(gr?\)|\bin g\b": 1e-3},
-    "_total": {r"\bkt\b|kiloton|(thousand|000)s? (of )?t": 1e3, r"\bkg\b|kilogram": 1e-3},
+    "_total": {
+        r"\bkt\b|kiloton|(thousand|\b1?000)s? (of )?t(on|\b)": 1e3,
+        r"\bkg\b|kilogram": 1e-3,
+    },
 }
 
 Roles = dict[str, File]
