@@ -158,11 +158,14 @@ def test_indices_that_deny_the_catches_are_refused(data):
 def test_north_sea_cod_warns_that_it_needs_shrinkage(shared):
     folder = shared / "data/cod-ns-2012"
     cod = lowestoft.read(folder, lowestoft.find(folder))
+    uncollapsed = assess_dataset(cod, Assessment(f_shrinkage={}), (2, 4))
+    assert any("younger --plus-group" in warning for warning in uncollapsed.warnings)
     cod.at_age = collapse(cod.at_age, 7)
     plain, shrunk, tuned = (
         assess_dataset(cod, Assessment(**settings), (2, 4))
         for settings in ({}, {"f_shrinkage": {}}, {"model": "laurec_shepherd"})
     )
     assert said(plain, "has no F shrinkage, and that matters")
+    assert not shrunk.warnings
     fbar = [run.at_age["f"].unstack().loc[2011, 2:4].mean() for run in (shrunk, tuned)]
     assert fbar[0] == pytest.approx(fbar[1], rel=0.1)

@@ -15,6 +15,8 @@ from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.assessment.tuning import plan_tuning, plateau
 from catchrule.assessment.vpa import Workspace
 
+_FEW_YEARS = 0.1  # as a share of all
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -74,13 +76,22 @@ class Diagnosis:
         return year + self.first_year - age - self.data.first_age
 
     def warnings(self) -> list[str]:
-        if not (exhausted := self.step.exhausted[:, 0]).any():
-            return []
-        return [
-            f"The indices see fewer fish than were caught of the cohorts born in "
-            f"{_spans(self._born[exhausted])}, so the F of their last catch is held at about "
-            f"{HIGHEST_F:g}, which is no estimate. Try shrinkage or a younger plus group."
-        ]
+        warnings = []
+        if (exhausted := self.step.exhausted[:, 0]).any():
+            warnings.append(
+                f"The indices see fewer fish than were caught of the cohorts born in "
+                f"{_spans(self._born[exhausted])}, so the F of their last catch is held at about "
+                f"{HIGHEST_F:g}, which is no estimate. Try shrinkage or a younger plus group."
+            )
+        catch = self.data.catch[..., 0]
+        empty = np.count_nonzero((catch[-2] == 0) & catch.any(axis=0))
+        if empty > _FEW_YEARS * self.data.years:
+            warnings.append(
+                f"No fish of the oldest true age were caught in {empty} of {self.data.years} "
+                "years. Nothing anchors those cohorts, and the stock's size may be far out. Import "
+                "it again with a younger --plus-group."
+            )
+        return warnings
 
     def notes(self) -> list[str]:
         notes = [*self.unused_series(), *self._cohorts_without_data()]

@@ -22,7 +22,7 @@ from catchrule.settings import Array
 
 _PROPORTIONAL_ITERATIONS = 5  # a cold start is too far out to fit a power model to
 _BATCH = 1024  # replicates iterated together, which bounds the working memory
-_LEAP_EVERY = 3
+_SETTLING_ITERATIONS = 20  # of a cold start, before the first leap
 _LOWEST_F = 0.01  # with no F above this, the catches cannot set the stock's scale
 
 
@@ -91,7 +91,7 @@ def _iterate(
         running &= ~ends
         if not running.any():
             return
-        leaps = iteration % _LEAP_EVERY == 0 and iteration > (4 * _PROPORTIONAL_ITERATIONS) * cold
+        leaps = _leap_is_due(iteration) and not (cold and iteration <= _SETTLING_ITERATIONS)
         move = _leap(step.shift, previous) if leaps else step.shift
         current, previous = current + np.where(running, move, 0.0), step.shift
         if running.mean() < 0.75:
@@ -109,12 +109,17 @@ def _ran_away(step: Step, tuning: Tuning, settled: NDArray[np.bool_]) -> NDArray
     return ~fished | vanished | ~np.isfinite(step.shift).all(axis=0)
 
 
+def _leap_is_due(iteration: int) -> bool:
+    """A slow fit leaps less often, as its slowest drift shows only once the rest has died down."""
+    return iteration % (3 if iteration < 40 else 10) == 0
+
+
 def _leap(shift: Array, previous: Array) -> Array:
     """Where the shifts shrink along one line, take all that are to come at once (Aitken)."""
     along, before, now = (shift * previous).sum(0), (previous**2).sum(0), (shift**2).sum(0)
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = along / before
-        in_line = (along**2 > 0.98 * before * now) & (rate < 1)
+        in_line = (along**2 > 0.9 * before * now) & (rate < 1)
         longest = np.maximum(0.5 / np.abs(shift).max(axis=0), 1)
         return shift * np.where(in_line, np.minimum(1 / (1 - rate), longest), 1.0)
 

@@ -53,7 +53,7 @@ class Assessment(Settings):
     vpa: Literal["pope", "exact"] | None = None  # else Pope for XSA, exact for Laurec-Shepherd
     taper: Taper | None = None
     tolerance: Annotated[Positive, Field(ge=1e-12, le=0.01)] = 1e-7
-    max_iterations: Annotated[Count, Field(le=100_000)] = 500
+    max_iterations: Annotated[Count, Field(le=100_000)] = 1000
 
     q_plateau_age: Age | None = None
     power_model_age: Age | None = None
