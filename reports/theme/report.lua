@@ -33,7 +33,7 @@ local function take_marks(cell)
 end
 
 -- Each column's share of the page, and a size of type at which the longest words all fit.
-local function fit(rows, columns, widths)
+local function fit(rows, marks, columns, widths)
   local least, wanted, total_least, total_wanted = {}, {}, 0, 0
   for c = 1, columns do
     local longest_word, longest = 1, 1
@@ -43,9 +43,10 @@ local function fit(rows, columns, widths)
       for word in words:gmatch("[^ ]+") do
         longest_word = math.max(longest_word, weight * math.min(utf8.len(word), 24))
       end
-      -- A column name may take two lines, but a short cell such as "12 300" must not.
+      -- A column name may take two lines, but a short cell such as "12 300" or a verdict must not.
       longest = math.max(longest, utf8.len(words) * (r == 1 and 0.65 or 1))
       if r > 1 and utf8.len(words) <= 10 then longest_word = math.max(longest_word, utf8.len(words)) end
+      if marks[r][c] and marks[r][c].risk then longest_word = math.max(longest_word, 0.9 * utf8.len(words)) end
     end
     least[c] = longest_word * 0.5 + 1.1
     wanted[c] = widths[c] or math.max(least[c], math.min(longest, 90) * 0.47 + 1.1)
@@ -124,7 +125,7 @@ local function styled_table(tbl)
   for r, row in ipairs(rows) do marks[r] = pandoc.List(row.cells):map(take_marks) end
   for width in (marks[1][1].widths or ""):gmatch("[^,]+") do widths[#widths + 1] = tonumber(width) end
   local write = TYPST and typst_table or HTML and html_table or word_table
-  return write(tbl, rows, marks, fit(rows, #tbl.colspecs, widths))
+  return write(tbl, rows, marks, fit(rows, marks, #tbl.colspecs, widths))
 end
 
 -- `: Caption {#tbl-x}` and `![Caption](file){#fig-x}` become divs that end with their caption.
@@ -205,8 +206,18 @@ local function contents_after_first_section(doc)
   end
 end
 
+local function mark_opening_figures(blocks)
+  for i = #blocks, 2, -1 do
+    if blocks[i - 1].t == "Header" and blocks[i].t == "Div" and blocks[i].identifier:match("^fig%-") then
+      blocks:insert(i + 1, pandoc.RawBlock("typst", "#opens-section.update(false)"))
+      blocks:insert(i, pandoc.RawBlock("typst", "#opens-section.update(true)"))
+    end
+  end
+end
+
 local function document(doc)
   if TYPST then
+    mark_opening_figures(doc.blocks)
     contents_after_first_section(doc)
     doc.meta["title-string"] = pandoc.Inlines({ typst(quoted(stringify(doc.meta.title or ""))) })
     if doc.meta.emblem then doc.meta.emblem = pandoc.Inlines({ typst(quoted(stringify(doc.meta.emblem))) }) end

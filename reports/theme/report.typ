@@ -21,12 +21,13 @@
   body
 }
 
+// A short table stays whole. A long one breaks across pages and repeats its header.
 #let data-table(columns, size: 9.5pt, header-rows: 1, ..rows) = {
   set text(size: size, hyphenate: false)
   set par(justify: false, leading: 0.45em)
   show: breaking-long-words.with(25)
   show table.cell: cell => if cell.y < header-rows { strong(cell) } else { cell }
-  table(
+  let cells = table(
     columns: columns.map(column => column.first()),
     align: (x, y) => columns.at(x).last() + if y < header-rows { bottom } else { top },
     inset: (x: 0.45em, y: 0.42em),
@@ -39,6 +40,11 @@
       table.cell(..fields, breakable: false, body)
     }),
   )
+  context {
+    let area = text-area()
+    let long = measure(cells, width: area.width).height > 0.3 * area.height
+    block(breakable: long, width: 100%, below: 1.5em, cells)
+  }
 }
 
 #let caption-of(float) = if float.caption != none {
@@ -48,15 +54,13 @@
   align(left)[#text(fill: accent, weight: "bold")[#float.supplement #number:] #float.caption.body]
 }
 
-// A short table stays whole. A long one breaks across pages and repeats its header.
-#let table-float(float) = context {
-  let area = text-area()
-  let long = measure(float.body, width: area.width).height > 0.25 * area.height
-  block(breakable: long, width: 100%, above: 1.3em, below: 1.3em, {
-    block(sticky: true, below: 0.6em, width: 100%, caption-of(float))
-    float.body
-  })
+#let table-float(float) = {
+  block(sticky: true, above: 1.3em, below: 0.6em, width: 100%, caption-of(float))
+  float.body
 }
+
+// Set around a figure that opens a section, which would look empty if the figure floated away.
+#let opens-section = state("opens-section", false)
 
 // A figure stays where it is written, unless it is tall enough to leave a large gap there.
 // Then it floats, and what follows fills the page.
@@ -71,7 +75,8 @@
     block(above: 0.6em, width: 100%, caption-of(float))
   })
   place.flush()
-  if height > 0.36 * area.height { place(auto, float: true, clearance: 1.4em, whole) } else { whole }
+  let tall = height > area.height * if opens-section.get() { 0.5 } else { 0.36 }
+  if tall { place(auto, float: true, clearance: 1.4em, whole) } else { whole }
 }
 
 #let contents() = block(breakable: false, above: 1.6em, width: 100%, {
