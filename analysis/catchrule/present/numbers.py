@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import date
 
 from catchrule.rounding import GAP, ices, whole
 
@@ -68,6 +69,11 @@ def exact(value: float) -> str:
 def ratio(value: float) -> str:
     """An F or a ratio, by ICES rounding."""
     return ices(float(value)).replace("-", "−") if math.isfinite(value) else MISSING
+
+
+def day(iso: str) -> str:
+    when = date.fromisoformat(iso)
+    return f"{when.day} {when:%B %Y}"
 
 
 def count(number: int, noun: str) -> str:

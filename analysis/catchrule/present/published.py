@@ -13,7 +13,7 @@ from catchrule.errors import InputError
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY
 from catchrule.present.stock.choice import VERDICT_ORDER, Choice
 from catchrule.present.stock.indexed import quotas
-from catchrule.present.stock.state import latest, side
+from catchrule.present.stock.state import is_proxy, latest, side
 from catchrule.stock.tables import _restore
 
 _TEXT = ("stock", "scenario", "candidate", "name")
@@ -67,7 +67,8 @@ class Published:
         if (ssb := latest(history, "ssb")) and "blim" in points:
             above_blim = ssb[1] >= points["blim"] and "btrigger" in points
             name = "btrigger" if above_blim else "blim"
-            parts.append((f"SSB {side(ssb[1], points[name])} {name.capitalize()}", ssb[0]))
+            proxy = " proxy" * is_proxy(table.set_index("name")["basis"][name])
+            parts.append((f"SSB {side(ssb[1], points[name])} {name.capitalize()}{proxy}", ssb[0]))
         if (f := latest(history, "fbar")) and "fmsy" in points:
             parts.append((f"F {side(f[1], points['fmsy'])} Fmsy", f[0]))
         if len({year for _, year in parts}) == 1:

@@ -4,13 +4,17 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import pandas as pd
+
 from catchrule.evaluation.results import Results
 from catchrule.present import markup
-from catchrule.present.markup import Content, text
+from catchrule.present.markup import Content
+from catchrule.present.numbers import day
 from catchrule.present.provenance import provenance
-from catchrule.present.stock import advice, assessment, indexed, recruitment, rules, state
+from catchrule.present.stock import advice, assessment, indexed, rules, state
 from catchrule.present.stock.basis import basis
-from catchrule.present.stock.findings import Findings
+from catchrule.present.stock.cautions import cautions
+from catchrule.present.stock.findings import MOST_SHOWN, Findings
 from catchrule.present.stock.notes import TITLES, read_notes
 from catchrule.present.stock.performance import performance
 from catchrule.present.stock.robustness import robustness
@@ -18,7 +22,7 @@ from catchrule.project import find_stock
 from catchrule.stock.folder import file_in
 from catchrule.stock.load import Stock
 
-_ROOM_FOR_WARNINGS = 520  # characters that fit between the advice and its table
+_ROOM_FOR_WARNINGS = 300  # characters, between the advice and a table of the most rows
 
 
 class StockReport:
@@ -49,7 +53,7 @@ class StockReport:
                 subtitle=f"{kind}. Not official ICES advice.",
                 working_group=byline.working_group,
                 authors=byline.authors,
-                date=byline.date or self._results.record["date"],
+                date=byline.date or day(self._results.record["date"]),
                 logo=file_in(stock.folder, byline.logo, "report.logo") if byline.logo else None,
             )
         )
@@ -63,7 +67,7 @@ class StockReport:
             words, table = indexed.paragraphs(stock, quotas), [indexed.quota_table(quotas)]
         else:
             why = "this run simulated nothing" if stock.built else "there is only a yearly summary"
-            words = [f"**No rule was tested:** {why}. {self._status()}"]
+            words = [f"**No rule was tested:** {why}. {state.status(stock)}"]
             words += [indexed.TO_ADD] * (not stock.built)
         before, after = self._warnings()
         self._show("advice", words, before, table, after, last=markup.downloads())
@@ -73,7 +77,7 @@ class StockReport:
         start = f"The simulation starts {state.starting_point(stock)}." if stock.built else ""
         self._show(
             "state",
-            f"{self._status()} {start}".strip(),
+            f"{state.status(stock)} {start}".strip() if self._found or stock.indexed else None,
             indexed.index_figure(stock) if stock.indexed else None,
             state.history_figure(stock),
             state.catch_scenarios(stock, tables),
@@ -105,26 +109,27 @@ class StockReport:
 
     def provenance(self, plugins: Iterable[str | Path] = ()) -> None:
         """`plugins` are the files of the run's own rules, for the command that repeats it."""
-        record = self._results.record
+        record = self._results.record | ({} if self._found else {"seed": ""})
         markup.show(provenance(record, self._commentary("provenance"), plugins=plugins))
 
-    def _status(self) -> str:
-        return state.status(self._tables["history"], self._stock.points.values)
-
-    def _warnings(self) -> tuple[str, str]:
+    def _warnings(self) -> tuple[Content, Content]:
         """What goes above the table, and what below, so that the table stays on the first page."""
         here = f"{self._stock.folder}{os.sep}"  # the report is published, and this path is not
-        found = [*self._results.warnings, *recruitment.caution(self._stock)]
+        found = [*self._results.warnings, *(cautions(self._found) if self._found else ())]
         found = [warning.replace(here, "") for warning in found]
-        quoted = "\n>\n".join(f"> **Warning.** {text(warning)}" for warning in found)
-        if sum(len(warning) + 40 for warning in found) <= _ROOM_FOR_WARNINGS:
-            return quoted, ""
-        return "> **Read the warnings below before using these results.**", quoted
+        heading = "Warnings" if len(found) > 1 else "Warning"
+        box = markup.table(pd.DataFrame({heading: found}), shading={heading: [-2] * len(found)})
+        room = _ROOM_FOR_WARNINGS + 150 * (
+            MOST_SHOWN - len(self._found.shown if self._found else ())
+        )
+        if sum(len(warning) + 80 for warning in found) <= room:
+            return box, None
+        return f"**Read the {heading.lower()} under the table before using these results.**", box
 
     def _commentary(self, section: str) -> Content:
-        if section not in self._notes:
-            return None
-        return ["## Commentary {.unnumbered .unlisted}", self._notes[section]]
+        words = self._notes.get(section, "")
+        headed = not words or words.startswith("## ")
+        return words if headed else ["## Commentary {.unnumbered .unlisted}", words]
 
     def _show(self, section: str, *content: Content, last: Content = None) -> None:
         parts = (*content, last, self._commentary(section))

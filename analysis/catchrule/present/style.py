@@ -155,7 +155,7 @@ def fan(axes: Axes, x: Any, quantiles: Any, colour: str = BLUE) -> None:
 
 
 def name_points(axes: Axes, x: Any, y: Any, names: Sequence[str]) -> None:
-    """A short name beside each point, clear of the others. Set the axes' limits first."""
+    """A short name, or "", beside each point, clear of the others. Set the axes' limits first."""
     to_points = 72 / axes.figure.dpi
     points = axes.transData.transform(np.column_stack([x, y])) * to_points
     corners = axes.bbox.get_points() * to_points
@@ -164,6 +164,8 @@ def name_points(axes: Axes, x: Any, y: Any, names: Sequence[str]) -> None:
     offsets = np.vstack([radius * ring for radius in (10, 19, 28, 37)])
     taken = list(points)
     for point, place, name in zip(points, zip(x, y, strict=True), names, strict=True):
+        if not name:
+            continue
         spots = point + offsets
         room = np.abs((spots[:, None] - np.array(taken)) / (5 + 3.2 * len(name), 9.5)).max(axis=2)
         inside = ((spots > corners[0] + 5) & (spots < corners[1] + 4)).all(axis=1)

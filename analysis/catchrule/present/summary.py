@@ -11,7 +11,7 @@ from catchrule.evaluation.results import Results, new_record
 from catchrule.performance.risk import PRECAUTIONARY
 from catchrule.present import markup, style
 from catchrule.present.markup import Content, link, text
-from catchrule.present.numbers import amount, count, listed, percent, risk
+from catchrule.present.numbers import amount, count, day, listed, percent, risk
 from catchrule.present.provenance import provenance
 from catchrule.present.published import Published
 
@@ -57,7 +57,7 @@ class SiteSummary:
     def title(self) -> None:
         subtitle = "A summary of simulation studies. Not official ICES advice."
         markup.show(
-            markup.front_matter("Harvest rules", subtitle=subtitle, date=self._record["date"])
+            markup.front_matter("Harvest rules", subtitle=subtitle, date=day(self._record["date"]))
         )
 
     def stocks(self) -> None:
@@ -100,11 +100,12 @@ class SiteSummary:
         without = [stock for stock in tested if stock.outcome()]
         sentences = [] if self._stocks else ["No stock was published."]
         if tested:
-            verb = "has" if len(tested) - len(without) == 1 else "have"
-            sentences.append(
-                f"**{len(tested) - len(without)} of the {len(tested)} simulated {verb} a "
-                "precautionary rule** among those tried."
-            )
+            number = len(tested) - len(without)
+            subject = f"{number or 'None'} of the {len(tested)} simulated stocks"
+            if not without or len(tested) == 1:
+                subject = "No simulated stock" if without else "Every simulated stock"
+            verb = "have" if without and number > 1 else "has"
+            sentences.append(f"**{subject} {verb} a precautionary rule** among those tried.")
         if without:
             sentences.append(f"None is clearly precautionary for {_names(without)}.")
         if low := [stock for stock in self._stocks if "SSB below Blim" in stock.status()]:

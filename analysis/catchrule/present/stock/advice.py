@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from catchrule.present import markup
 from catchrule.present.markup import Block, text
 from catchrule.present.numbers import amount, count, exact, listed, percent, tonnes
 from catchrule.present.stock.findings import Findings
+from catchrule.present.stock.statistics import cell_widths
 from catchrule.rounding import GAP
 
 _MOST_NAMED = 8
@@ -25,9 +27,14 @@ def paragraphs(found: Findings) -> list[str]:
 
 
 def rule_numbers(found: Findings, names: Sequence[str]) -> str:
-    """As in "rules 1, 2 and 5"."""
-    places = sorted(found.number[name] for name in names)
-    return f"rule{'s' * (len(places) > 1)}{GAP}{listed(map(str, places), _MOST_NAMED)}"
+    """As in "rules 1–3, 5 and 6"."""
+    places, parts = sorted(found.number[name] for name in names), []
+    for _, pairs in groupby(enumerate(places), lambda pair: pair[1] - pair[0]):
+        run = [str(place) for _, place in pairs]
+        parts += run if len(run) < 3 else [f"{run[0]}–{run[-1]}"]
+    if len(parts) > _MOST_NAMED:
+        return count(len(places), "rule")
+    return f"rule{'s' * (len(places) > 1)}{GAP}{listed(parts)}"
 
 
 def _standard(found: Findings) -> Iterator[str]:
@@ -53,8 +60,7 @@ def _standard(found: Findings) -> Iterator[str]:
     )
     if len(unsure):
         verb = "is" if len(unsure) == 1 else "are"
-        which = rule_numbers(found, unsure) if len(unsure) <= _MOST_NAMED else ""
-        subject = which.capitalize() or count(len(unsure), "rule")
+        subject = rule_numbers(found, unsure).capitalize()
         yield f"{subject} {verb} borderline: too near the limit for this many replicates to tell."
 
 
@@ -95,13 +101,10 @@ def _yield(found: Findings) -> Iterator[str]:
         )
     elif best is not None:
         lead = f"Of the precautionary rules, {found.mention(best)} yields most"
+        yield f"{lead}: {_outcome(found, best)}."
         if level := _alike(found, "mean_catch", best, passing):
-            verb = "is" if len(level) == 1 else "are"
-            others = rule_numbers(found, level)
-            yield f"{lead}, {_outcome(found, best)}, but {others} {verb} level with it within"
-            yield "Monte Carlo error."
-        else:
-            yield f"{lead}: {_outcome(found, best)}."
+            others = rule_numbers(found, level).capitalize()
+            yield f"{others} yield{'s' * (len(level) == 1)} as much within Monte Carlo error."
     if len(idle):
         verb = "passes" if len(idle) == 1 else "pass"
         yield f"{rule_numbers(found, idle).capitalize()} {verb} only by catching nothing."
@@ -127,18 +130,25 @@ def _steadiness(found: Findings) -> Iterator[str]:
         )
         return
     decimals = int(percent(variation[steadiest]) == percent(variation[best]))
-    tied = f", level with {rule_numbers(found, level)}" if level else ""
     yield (
-        f"The steadiest is {found.mention(steadiest)}{tied}: its {moves} "
+        f"The steadiest is {found.mention(steadiest)}: its {moves} "
         f"{percent(variation[steadiest], decimals)} from year to year on average, against "
         f"{percent(variation[best], decimals)} under {found.short(best)}."
     )
     lost = catch[best] - catch[steadiest]
+    cost = f"That steadiness costs {percent(lost / catch[best])} of the yield"
     if _alike(found, "mean_catch", best, [steadiest]):
-        yield "What that costs in yield is within Monte Carlo error."
+        yield f"{cost}, which is within Monte Carlo error."
     else:
-        shown = f"{amount(lost, 2)}{GAP}t"
-        yield f"That steadiness costs {percent(lost / catch[best])} of the yield ({shown} a year)."
+        yield f"{cost} ({amount(lost, 2)}{GAP}t a year)."
+    if level:
+        richest, verb = catch[level].idxmax(), "is" if len(level) == 1 else "are"
+        which = "it" if len(level) == 1 else found.short(richest)
+        cheaper = f", and {which} costs {percent(1 - catch[richest] / catch[best])}"
+        yield (
+            f"{rule_numbers(found, level).capitalize()} {verb} as steady within Monte Carlo error"
+            f"{cheaper * bool(catch[richest] > catch[steadiest])}."
+        )
 
 
 def _nearest(found: Findings) -> Iterator[str]:
@@ -165,20 +175,26 @@ def _nearest(found: Findings) -> Iterator[str]:
 
 
 def _robustness(found: Findings) -> Iterator[str]:
+    """Whether the two rules just put forward hold up."""
     best, scenarios = found.choice.best, found.verdicts.columns[1:]
     if best is None or scenarios.empty:
         return
-    rule = found.short(best).capitalize()
-    if best in found.robust:
+    leaders = list(dict.fromkeys([best, found.choice.steadiest or best]))
+    if holding := [name for name in leaders if name in found.robust]:
         where = "the" if len(scenarios) == 1 else "every"
-        yield f"{rule} stays precautionary in {where} alternative scenario."
-        return
-    lost = [f"“{text(s)}”" for s in scenarios if found.verdicts.loc[best, s] != PRECAUTIONARY]
-    where = f"the scenario{'s' * (len(lost) > 1)} {listed(lost, 3)}"
-    instead = "no rule is precautionary in every scenario"
-    if found.robust:
-        instead = f"of those that are throughout, {found.mention(found.robust[0])} yields most"
-    yield f"{rule} is not clearly precautionary in {where}; {instead}."
+        subject = f"{rule_numbers(found, holding).capitalize()} stay{'s' * (len(holding) == 1)}"
+        yield f"{subject} precautionary in {where} alternative scenario."
+    for name in (name for name in leaders if name not in holding):
+        verdicts = found.verdicts.loc[name]
+        fails = (verdicts == NOT_PRECAUTIONARY).any()
+        where = verdicts.index[verdicts == (NOT_PRECAUTIONARY if fails else BORDERLINE)]
+        named = listed((f"“{text(scenario)}”" for scenario in where), 2)
+        verb = "fails" if fails else "is borderline"
+        yield f"{found.short(name).capitalize()} {verb} under {named}."
+    if not found.robust:
+        yield "No rule that fishes is precautionary in every scenario."
+    elif best not in holding:
+        yield f"Of the rules that always pass, {found.mention(found.robust[0])} yields most."
 
 
 def _short_term(found: Findings) -> Iterator[str]:
@@ -188,8 +204,8 @@ def _short_term(found: Findings) -> Iterator[str]:
     starts_low = at_start.min() > found.standard.threshold
     if starts_low:
         share = "at least " * (at_start.nunique() > 1) + found.risk(at_start.min())
-        lead = "The stock starts below Blim" if at_start.min() > 0.5 else "It may start below Blim"
-        yield f"**{lead}**: it is there in {share} of replicates in {found.year(1)}."
+        lead = f"The stock {'starts' if at_start.min() > 0.5 else 'may start'} below Blim"
+        yield f"**{lead}** ({share} of replicates in {found.year(1)})."
     elif row["short_risk"] > found.standard.threshold and found.standard.horizon != "short":
         yield (
             f"**The short-term risk is above {found.threshold}:** {found.risk(row['short_risk'])} "
@@ -226,7 +242,7 @@ def decision_table(found: Findings, names: Sequence[str], label: str, lead: str)
     rows, yields = found.rows.loc[list(names)], "Yield (t)"
     columns = {
         "Risk": ("risk", found.risk),
-        "Early risk": ("short_risk", found.risk),
+        "Short-term risk": ("short_risk", found.risk),
         "Recovery": ("short_recovery", percent),
         yields: ("mean_catch", amount),
         "Mean change": ("catch_variation", percent),
@@ -245,12 +261,15 @@ def decision_table(found: Findings, names: Sequence[str], label: str, lead: str)
     eligible = rows[open_to_choice & rows["catch_variation"].notna()].reindex(rows.index)
     caption = (
         f"{lead} Risk, yield (mean {found.catch} a year), change in {found.catch} from year to "
-        f"year and closures are for {found.span()}. Early risk is for {found.span('short')}, and "
+        f"year and closures are for {found.span()}. The short term is {found.span('short')}, and "
         f"recovery is the chance that SSB is at or above {found.recovery_level} in "
         f"{found.short_term_end}. Among the rules that do not fail, deeper blue is better."
     )
+    frame = pd.DataFrame({heading: list(values) for heading, values in cells.items()})
+    widths = cell_widths(frame)
     return markup.table(
-        pd.DataFrame({heading: list(values) for heading, values in cells.items()}),
+        frame,
+        widths=[1.5 * widths[0], *widths[1:]],
         caption=caption,
         label=label,
         align="ll" + "r" * len(columns),
@@ -280,7 +299,7 @@ def first_table(found: Findings) -> list[markup.Content]:
     if found.shortlisted:
         lead = f"A shortlist of {len(found.shown) - 1} of the {len(found.choice.rules)} rules."
         pointer = (
-            "The shortlist has the leaders, then rules that trade yield for steadiness best. "
-            f"Every rule is in {markup.link('decision.csv', 'tables/decision.csv')}."
+            "The shortlist has the leaders, and a spread of the best trades of yield for "
+            f"steadiness. Every rule is in {markup.link('decision.csv', 'tables/decision.csv')}."
         )
     return [decision_table(found, found.shown, "tbl-decision", lead), pointer]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 
 from catchrule.present import markup, style
@@ -12,12 +11,15 @@ from catchrule.present.stock.findings import Findings
 from catchrule.stock.load import Stock
 
 _MOST_INDICES = 8
+_HIGHEST = 5  # ratio of perceived to true that is drawn
 _QUANTITIES = {"ssb": "SSB", "fbar": "F", "recruitment": "recruitment"}
 
 
 def in_the_loop(found: Findings) -> list[Content]:
-    words = _shortcut(found) if found.model.assessor is None else " ".join(_full(found))
-    return [words, _perception_figure(found)]
+    if found.model.assessor is not None:
+        return [" ".join(_full(found)), _perception_figure(found)]
+    seen = found.model.observation
+    return [_shortcut(found), _perception_figure(found) if seen.cv or seen.bias else None]
 
 
 def _shortcut(found: Findings) -> str:
@@ -25,8 +27,8 @@ def _shortcut(found: Findings) -> str:
     errors = ["the true numbers are seen with error"] * bool(seen.cv or seen.bias)
     errors += ["the advised F has an error"] * bool(advice.sigma)
     if not errors:
-        return "**No assessment or error was simulated:** the rules see the true stock."
-    exact = "" if seen.cv or seen.bias else " The rules see the true SSB."
+        return "**No assessment or error was simulated:** the rules see the true numbers at age."
+    exact = "" if seen.cv or seen.bias else " The numbers at age are seen as they are."
     return (
         f"**A shortcut stands in for the assessment:** {listed(errors)}, and no model is refitted."
         f"{exact} A real assessment lags behind a changing stock, which can raise the risk."
@@ -51,7 +53,7 @@ def _full(found: Findings) -> Iterator[str]:
     fits = f"{whole(each * len(shares))} fits for the rules in the base case"
     if failures.any():
         worst = f"{percent(failures.max() / each, 1)} under {found.short(failures.idxmax())}"
-        yield f"Of {fits}, {whole(failures.sum())} failed, and at most {worst}."
+        yield f"Of {fits}, {whole(failures.sum())} failed; the highest share was {worst}."
     else:
         yield f"None of the {fits} failed."
     yield (
@@ -65,7 +67,7 @@ def _perception_figure(found: Findings) -> Content:
     rows = rows[rows["quantity"].str.startswith("perceived_over_true")]
     name = next((name for name in found.ranked if name in set(rows["candidate"])), None)
     rows = rows[rows["candidate"] == name]
-    if name is None or np.allclose(rows[["q05", "q95"]], 1, atol=0.02):
+    if name is None:
         return None
     drawing, panels = style.canvas(2.1, 1, 2, left=0.5, gap=(0.6, 0))
     typical = []
@@ -73,11 +75,14 @@ def _perception_figure(found: Findings) -> Content:
         own = rows[rows["quantity"] == f"perceived_over_true_{quantity}"]
         style.fan(axes, own["year"], own)
         axes.axhline(1, color=style.INK, lw=0.8)
-        top = min(max(own["q95"].max(), 1.1) * 1.05, 5)
+        top = min(max(own["q95"].max(), 1.1) * 1.05, _HIGHEST)
         axes.set(title=f"Perceived over true {_QUANTITIES[quantity]}", xlabel="Year", ylim=(0, top))
         style.year_axis(axes.xaxis)
-        typical.append(f"{ratio(own['q50'].median())} for {_QUANTITIES[quantity]}")
-    medians = f"The median ratio in a typical year is {listed(typical)}."
+        low, high = (ratio(value) for value in (own["q50"].min(), own["q50"].max()))
+        span = low if low == high else f"{low} to {high}"
+        typical.append(f"{span} for {_QUANTITIES[quantity]}")
+    medians = f"Over the years, the median ratio is {listed(typical)}."
+    medians += f" Ratios above {_HIGHEST} are off the scale." * bool(rows["q95"].max() > _HIGHEST)
     return markup.figure(
         drawing,
         caption=f"What the manager perceives against the truth under {found.short(name)}: the "

@@ -83,8 +83,8 @@ def _stock(found: Findings) -> Rows:
     yield (
         "Population",
         (
-            f"Ages {schedule.ages[0]} to {schedule.ages[-1]}+ in yearly steps. F is the mean over ages "
-            f"{first} to {last}, and SSB is measured {spawning}."
+            f"Ages {schedule.ages[0]} to {schedule.ages[-1]}+ in yearly steps. F is the mean "
+            f"over ages {first} to {last}, and SSB is measured {spawning}."
         ),
     )
     uncertain = simulation.start == "assessed" and simulation.start_cv
@@ -197,8 +197,9 @@ def _choices(found: Findings) -> Rows:
     yield (
         "Year 1",
         (
-            f"The starting state{f', {found.year(1)}' * bool(simulation.first_year)}. With a lag of "
-            f"{count(simulation.lag, 'year')}, a rule's first TAC is for {found.year(1 + simulation.lag)}."
+            f"The starting state{f', {found.year(1)}' * bool(simulation.first_year)}. With a "
+            f"lag of {count(simulation.lag, 'year')}, a rule's first TAC is for "
+            f"{found.year(1 + simulation.lag)}."
         ),
     )
     if simulation.lag:
@@ -235,20 +236,20 @@ def _choices(found: Findings) -> Rows:
     )
     yield (
         "Horizons",
-        capital(listed(f"{h} {found.span(h)}" for h in ("short", "medium", "long"))) + ".",
+        capital("; ".join(f"{h}: {found.span(h)}" for h in ("short", "medium", "long"))) + ".",
     )
     yield (
         "Verdict",
         (
-            f"Precautionary if {standard.statistic} is at most {found.threshold} in {found.span()}; "
-            f"borderline within {Z95} standard errors of that."
+            f"Precautionary if {standard.statistic} is at most {found.threshold} in "
+            f"{found.span()}; borderline within {Z95} standard errors of that."
         ),
     )
     limited = sum(rule.limits_change for rule in found.rules.values())
     yield (
         "Limits on TAC change",
         (
-            f"In {count(limited, 'rule')}, as a fraction of the last TAC. None applies after a zero TAC."
+            f"In {count(limited, 'rule')}, as a fraction of the last TAC unless that was zero."
             if limited
             else "None."
         ),
@@ -274,7 +275,7 @@ def _three_decimals(value: float) -> str:
 
 def _events_table(found: Findings) -> Block | None:
     own = [name for name in found.statistic_names if name not in statistics.STATISTICS]
-    caption = f"The share of all simulated years ({found.span('all')}) in which each happened."
+    caption = "The share of all simulated years in which each happened. A dash: does not apply."
     if "beta1" in found.statistic_names:
         caption += (
             " A multi-annual TAC fails if its target is out of reach (β1), if the true F meets the "

@@ -106,7 +106,7 @@ def _value_panels(
     found: Findings, panels: list[style.Axes], rows: pd.DataFrame, shape: tuple, written: bool
 ) -> str:
     """Yield and change, deeper where better. Returns what the shades mean."""
-    greens = sns.light_palette(style.GREEN, as_cmap=True)
+    greens = sns.light_palette("#4dbf9f", as_cmap=True)
     catch = rows["mean_catch"]
     variation = rows["catch_variation"].where(rows.index.isin(found.choice.fishing.index))
     failing = np.argwhere((rows["verdict"] != PRECAUTIONARY).to_numpy().reshape(shape)) + 0.5
@@ -140,5 +140,6 @@ def _name_ticks(axis: style.Axis, values: list[Any], most: int, width: int) -> N
     names = [style.label(_word(value), width) for value in values]
     if axis.axis_name == "x" and max(map(len, names)) > 4:  # type: ignore[attr-defined]
         most = min(most, 3)
-    step = -(-len(values) // most)
-    axis.set_ticks(np.arange(0, len(values), step) + 0.5, names[::step])
+    count = min(most, len(values))
+    places = [int((n + 0.5) * len(values) / count) for n in range(count)]  # clear of the edges
+    axis.set_ticks(np.add(places, 0.5), [names[place] for place in places])

@@ -28,7 +28,7 @@ def paragraphs(stock: Stock, advice: pd.DataFrame) -> list[str]:
     first = advice.iloc[0]
     rules = f"The {len(advice)} index rules give" if len(advice) > 1 else "The index rule gives"
     lead = (
-        f"**{rules} a quota for {first['year']} of {quotas(advice)}.** The starting point is "
+        f"**{rules} a quota of {quotas(advice)} for {first['year']}.** The starting point is "
         f"{exact(first['last_advice'])}{GAP}t ({text(stock.points.bases['last_advice'])})."
     )
     return [lead, NO_RISK]
@@ -84,16 +84,17 @@ def basis(stock: Stock) -> list[Content]:
     made = listed(map(str, series.columns))
     years = f"{span[0]}–{span[1]}" if span else "the years that they share"
     if series.shape[1] > 1:
-        made = f"the mean of {made}, each divided by its own mean over {years}"
+        made = f"The mean of {made}, each divided by its own mean over {years}"
     elif span:
         made += f", divided by its mean over {years}"
     rows = {
-        "Index": f"{made if made.startswith(str(series.columns[0])) else capital(made)}.",
+        "Index": f"{made}.",
         "Years used": f"{index.index[0]}–{index.index[-1]}, the last unbroken run.",
-        "Latest values": listed(f"{amount(v)} in {year}" for year, v in index.iloc[-5:].items()),
+        "Latest values": listed(f"{amount(v)} in {year}" for year, v in index.iloc[-5:].items())
+        + ".",
         "Last advice": f"{capital(stock.points.bases['last_advice'])}.",
-        "Year of the quota": f"{stock.indexed.advice_year}, with a lag of "
-        f"{stock.settings.simulation.lag} after the year that follows the index.",
+        "Year of the quota": f"{stock.indexed.advice_year}, as simulation.lag is "
+        f"{stock.settings.simulation.lag}.",
     }
     return [
         pairs_table(rows.items(), "Input", "As used", "What the quotas rest on.", "tbl-inputs"),

@@ -19,6 +19,7 @@ from catchrule.rounding import as_given
 
 RISK_COLOURS = ("#eaf2f9", "#a9cbe6", "#fdd9a0", "#e98d4a", "#8c3100")
 _FANS = 3
+_CROWD = 25  # rules, above which only the leaders are named
 
 
 def risk_classes(threshold: float) -> tuple[np.ndarray, list[str]]:
@@ -80,18 +81,21 @@ def trade_off_figure(found: Findings) -> Content:
     ]
     style.legend(drawing, [*keys, Line2D([], [], label="Efficient", **_RING)])
     among = "" if acceptable.empty else ", among the rules that do not fail"
-    named = "shortlisted rules" if found.shortlisted else "rules"
+    named = "leading rules" if found.shortlisted else "rules"
     best = [rule_numbers(found, front.index) for front in fronts.values()]
-    return markup.figure(
+    words = (
+        "A rule is efficient if no other beats it on one count without losing on the other. "
+        f"Efficient for yield and risk: {best[0]}. For yield and steadiness{among}: {best[1]}."
+    )
+    figure = markup.figure(
         drawing,
         caption=f"Yield against risk and against change in {found.catch}, {found.span()}, with "
-        f"{named} by number. Up and to the left is better. A rule is efficient if no other beats "
-        f"it on one count without losing on the other: on the left {best[0]}; on the right"
-        f"{among}, {best[1]}.",
+        f"{named} by number. Up and to the left is better. The dashed line is the risk threshold.",
         alt=f"Two scatter plots of the rules. Efficient for risk: {best[0]}. Efficient for "
         f"steadiness: {best[1]}.",
         label="fig-trade-offs",
     )
+    return [words, figure]
 
 
 _RING: dict = {"marker": "o", "ms": 10, "mfc": "none", "mew": 0.8, "color": style.INK, "ls": ""}
@@ -101,14 +105,14 @@ def _trade_off(found: Findings, axes: style.Axes, cost: str, front: pd.DataFrame
     rows, threshold = found.choice.fishing, found.standard.threshold
     # Most rules are near no risk at all, which a square root spreads out.
     scale = np.sqrt if cost == "risk" else np.asarray
-    size = 5.5 if len(rows) <= 40 else 3.5
+    size = 5.5 if len(rows) <= _CROWD else 3.5
     for verdict, group in rows.groupby("verdict"):
         look = style.VERDICT_MARKS[str(verdict)]
         axes.plot(scale(group[cost]), group["mean_catch"], ls="", ms=size, mew=0, **look)
     axes.plot(scale(front[cost]), front["mean_catch"], **_RING | {"ms": 1.8 * size})
     widest = scale(max(rows[cost].max(), 2 * threshold if cost == "risk" else 0.01))
     low, high = rows["mean_catch"].min(), rows["mean_catch"].max()
-    room = max(0.15 * (high - low), 0.02 * high)
+    room = max(0.2 * (high - low), 0.02 * high)
     axes.set(xlim=(-0.1 * widest, 1.1 * widest), ylim=(max(low - room, 0), high + room))
     axes.set_title(f"Mean {found.catch} ({style.tonne_axis(axes.yaxis, high)})")
     if cost == "risk":
@@ -120,9 +124,9 @@ def _trade_off(found: Findings, axes: style.Axes, cost: str, front: pd.DataFrame
         axes.set_xticks(scale(ticks), [f"{as_given(100 * tick)}%" for tick in ticks])
     else:
         style.percent_axis(axes.xaxis)
-    named = rows[rows.index.isin(found.shown)]
-    places = [str(found.number[name]) for name in named.index]
-    style.name_points(axes, scale(named[cost]), named["mean_catch"], places)
+    named = found.shown if len(rows) <= _CROWD else found.ranked[:_FANS]
+    places = [str(found.number[name]) * (name in named) for name in rows.index]
+    style.name_points(axes, scale(rows[cost]), rows["mean_catch"], places)
 
 
 def fan_figure(found: Findings) -> Content:
@@ -132,7 +136,7 @@ def fan_figure(found: Findings) -> Content:
         4.3,
         3,
         len(names),
-        left=0.7,
+        left=0.82,
         top=0.58,
         bottom=0.75,
         gap=(0.16, 0.16),
@@ -157,10 +161,10 @@ def fan_figure(found: Findings) -> Content:
         unit = "per year" if quantity == "fbar" else style.tonne_axis(row[0].yaxis, highest)
         word = {"ssb": "SSB", "catch": found.catch.capitalize(), "fbar": "F"}[quantity]
         row[0].set_ylabel(f"{word}\n({unit})")
-        row[0].yaxis.set_label_coords(-0.36 / (5.85 / len(names)), 0.5)
+        row[0].yaxis.set_label_coords(-0.46 / (5.7 / len(names)), 0.5)
     for axes, name in zip(grid[0], names, strict=True):
         [blim] = style.reference_lines(axes, {"Blim": found.yardsticks.blim})
-        axes.set_title(style.label(found.numbered(name), 78 // len(names), 3), size=style.SMALL)
+        axes.set_title(style.label(found.numbered(name), 75 // len(names), 3), size=style.SMALL)
     style.year_axis(grid[0, 0].xaxis, 4)
     grid[2, len(names) // 2].set_xlabel("Year")
     single[0].set_label("Single replicates")

@@ -26,7 +26,7 @@ def performance(found: Findings) -> list[Content]:
             _yield_table(found),
             _all_rules(found),
         ],
-        "What the future may look like": [outlook.fan_figure(found)],
+        "What the future may look like": [_typical_year(found), outlook.fan_figure(found)],
         "Grids of parameters": grids.heat_maps(found),
         "Tuning": [*_tuning(found)],
         "Further statistics": [*_further(found)],
@@ -44,12 +44,24 @@ def _about_errors(found: Findings) -> str:
     )
 
 
+def _typical_year(found: Findings) -> str:
+    name, rows = (found.ranked or found.shown)[0], found.base("trajectories")
+    last = rows[(rows["candidate"] == name) & (rows["year"] == rows["year"].max())]
+    ssb, catch = (last[last["quantity"] == quantity].iloc[0] for quantity in ("ssb", "catch"))
+    return (
+        f"In {found.year(found.simulation.years)} under "
+        f"{found.short(name)}, 90% of replicates have an SSB of {amount(ssb['q05'])} to "
+        f"{tonnes(ssb['q95'])}, and 90% have a yield of {amount(catch['q05'])} to "
+        f"{tonnes(catch['q95'])}."
+    )
+
+
 def _with_errors(
     found: Findings, name: str, horizon: str, form: Callable[[float], str], error: Callable
 ) -> list[str]:
     values, errors = (found.statistic(name, horizon, c)[found.shown] for c in ("value", "se"))
     return [
-        form(value) + (f"{GAP}±{error(se)}" if se > 1e-9 * max(value, 1) else "")
+        form(value) + (f"{GAP}±{error(se)}" if se > 1e-9 * max(value, 1) and value >= 5e-4 else "")
         for value, se in zip(values, errors, strict=True)
     ]
 
@@ -61,7 +73,8 @@ def _points(se: float) -> str:
 def _heading(found: Findings, words: str, horizon: str) -> str:
     """The horizon is named too if another has the same years."""
     same = sum(found.span(term) == found.span(horizon) for term in _TERMS) > 1
-    return f"{words} {found.span(horizon).replace(GAP, ' ')}" + f" ({horizon})" * same
+    unbroken = found.span(horizon).replace("–", "\N{WORD JOINER}–\N{WORD JOINER}")
+    return f"{words} {unbroken}" + f" ({horizon})" * same
 
 
 def _risk_table(found: Findings) -> Block | None:

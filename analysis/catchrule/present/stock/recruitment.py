@@ -1,4 +1,4 @@
-"""Recruitment as simulated: its equation, its fit to the past, and whether that still holds."""
+"""Recruitment as simulated: its equation, and its fit to the past."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,11 @@ import numpy as np
 
 from catchrule.present import markup, style
 from catchrule.present.markup import Content
-from catchrule.present.numbers import amount, listed, percent, ratio
+from catchrule.present.numbers import amount, listed, ratio
 from catchrule.rounding import GAP, as_given
 from catchrule.stock.load import Stock
-from catchrule.stock.recruitment_fit import log_residuals
 
-_RECENT = 10  # year classes
-_POOR = 0.75  # of the usual level
+RECENT = 10  # year classes
 _CURVES = {
     "constant": ("has no link to SSB", r"\mu"),
     "ricker": ("follows a Ricker curve", r"a\, S\, e^{-b S}"),
@@ -75,23 +73,6 @@ def _changes(stock: Stock) -> Iterator[str]:
         yield f"From year {shift.year} on it is multiplied by {as_given(shift.scale)}."
 
 
-def caution(stock: Stock) -> list[str]:
-    """Long-term yields take recruitment to go back to normal, which a reader must be told."""
-    if stock.built is None or len(pairs := stock.built.recruitment.pairs) < 2 * _RECENT:
-        return []
-    process, settings = stock.model.recruitment, stock.built.recruitment.settings
-    residuals = log_residuals(process.curve, pairs)
-    usual = residuals.mean() + np.log(settings.scale)
-    level = float(np.exp(residuals.iloc[-_RECENT:].mean() - usual))
-    if not level < _POOR:
-        return []
-    return [
-        f"The last {_RECENT} year classes were {percent(level)} of the usual size for their SSB. "
-        "The base case expects a return to normal; without one, yields will be lower and risks "
-        "higher."
-    ]
-
-
 def _figure(stock: Stock) -> Content:
     assert stock.built is not None
     pairs, process = stock.built.recruitment.pairs, stock.model.recruitment
@@ -101,12 +82,12 @@ def _figure(stock: Stock) -> Content:
     drawing, [axes] = style.canvas(2.5, left=0.55, right=1.9)
     level = "Mean" if process.bias_correct else "Median"
     keys = axes.plot(ssb, process.curve(ssb), color=style.INK, label=f"{level} in the model")
-    recent = min(_RECENT, len(pairs) // 2)
-    for part, look, name in (
-        (pairs.iloc[:-recent], {"marker": "o", "color": style.BLUE}, "Earlier"),
-        (pairs.iloc[-recent:], {"marker": "s", "color": style.ORANGE}, "Recent"),
+    recent = min(RECENT, len(pairs) // 2)
+    for part, look in (
+        (pairs.iloc[:-recent], {"marker": "o", "color": style.BLUE}),
+        (pairs.iloc[-recent:], {"marker": "s", "color": style.ORANGE}),
     ):
-        name = f"{name}, {part.index[0]}–{part.index[-1]}".removeprefix(f"{name}, ")
+        name = f"{part.index[0]}–{part.index[-1]}"
         keys += axes.plot(part["ssb"], part["recruits"], ls="", ms=4, mew=0, label=name, **look)
     keys += style.reference_lines(axes, {"Blim": stock.points.values["blim"]}, vertical=True)
     unit = style.tonne_axis(axes.xaxis, ssb[-1])

@@ -32,6 +32,7 @@ def candidates(found: Findings) -> list[Content]:
         f"A rule sees the stock only as it is observed, and sets the TAC for {when}. Its first TAC "
         f"is for {found.year(1 + lag)}. Rule 0 is there for comparison."
     )
+    lead += " Until that first TAC, every run fishes alike, rule 0 included." * bool(lag)
     caption = "What each shortlisted rule does." if found.shortlisted else "What each rule does."
     rules = {found.numbered(name): found.rules[name] for name in found.shown}
     return [lead, sentences(rules, caption), _shapes_figure(found)]
@@ -55,7 +56,7 @@ def _shapes_figure(found: Findings) -> Content:
             shapes.setdefault(shape, []).append(str(found.number[name]))
     if all(len(set(shape)) == 1 for shape in shapes):
         return None
-    drawing, [axes] = style.canvas(2.3, left=0.55, right=1.9)
+    drawing, [axes] = style.canvas(2.3, left=0.7, right=1.9)
     keys = []
     for place, (shape, sharing) in enumerate(list(shapes.items())[:_MOST_SHAPES]):
         name = style.label(f"Rule{'s' * (len(sharing) > 1)} {', '.join(sharing)}", 18)
@@ -66,7 +67,7 @@ def _shapes_figure(found: Findings) -> Content:
         axes.text(level, 1.02, name, ha=side, transform=axes.get_xaxis_transform())
     unit = style.tonne_axis(axes.xaxis, widest)
     axes.set(xlim=(0, widest), ylim=(0, None), xlabel=f"SSB as the rule sees it ({unit})")
-    axes.set_title("F (per year)", x=-0.11)
+    axes.set_ylabel("F (per year)")
     axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1.02, 0.5))
     which = f"first {_MOST_SHAPES} shapes" if len(shapes) > _MOST_SHAPES else "shapes"
     return markup.figure(

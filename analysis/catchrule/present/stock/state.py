@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from catchrule.present import markup, style
@@ -39,15 +40,16 @@ def latest(history: pd.DataFrame, column: str) -> tuple[int, float] | None:
     return None if known.empty else (int(known["year"].iloc[-1]), float(known[column].iloc[-1]))
 
 
-def status(history: pd.DataFrame, points: Mapping[str, float]) -> str:
+def status(stock: Stock) -> str:
     """Where the stock last stood against its reference points."""
-    sentences = []
+    history, points, sentences = stock.history.reset_index(), stock.points.values, []
     if ssb := latest(history, "ssb"):
-        levels = {n: points[n] for n in ("blim", "btrigger" if "btrigger" in points else "bpa")
-                  if n in points}  # fmt: skip
+        names = ("blim", "btrigger" if "btrigger" in points else "bpa")
         words = [
-            f"{side(ssb[1], level)} {TONNE_POINTS[name]} ({exact(level)}{GAP}t)"
-            for name, level in levels.items()
+            f"{side(ssb[1], points[name])} {'the proxy ' * is_proxy(stock.points.bases[name])}"
+            f"{TONNE_POINTS[name]} ({exact(points[name])}{GAP}t)"
+            for name in names
+            if name in points
         ]
         sentences.append(_stood(f"SSB in {ssb[0]} was {exact(ssb[1])}{GAP}t", words))
     if f := latest(history, "fbar"):
@@ -60,6 +62,10 @@ def status(history: pd.DataFrame, points: Mapping[str, float]) -> str:
     if catch := latest(history, "catch"):
         sentences.append(f"The catch in {catch[0]} was {exact(catch[1])}{GAP}t.")
     return " ".join(sentences)
+
+
+def is_proxy(basis: str) -> bool:
+    return basis.startswith("proxy")
 
 
 def side(value: float, level: float) -> str:
@@ -92,13 +98,15 @@ def history_figure(stock: Stock) -> Content:
     drawing, panels = style.canvas(
         1.45 * rows + 0.55, rows, columns, left=0.5, bottom=0.55, gap=(0.55, 0.55)
     )
-    lines = []
+    lines, span = [], range(int(history.index[0]), int(history.index[-1]) + 1)
     for axes, name in zip(panels, present, strict=True):
-        values = history[name].dropna()
+        values = history[name].reindex(span)  # so that a gap shows as one
         if name in ("catch", "recruitment"):
-            axes.fill_between(values.index, values, step="mid", color=style.BLUE, alpha=0.55, lw=0)
+            edges = np.append(span, span.stop) - 0.5
+            axes.stairs(values.fillna(0), edges, fill=True, color=style.BLUE, alpha=0.55)
         else:
-            axes.plot(values.index, values, color=style.BLUE)
+            axes.plot(span, values, color=style.BLUE, marker="." if values.isna().sum() > 2 else "")
+        axes.set_xlim(span.start - 1, span.stop)
         if name == "fbar" and "fmsy" in points:
             lines.append(axes.axhline(points["fmsy"], lw=1.1, label="Fmsy", **style.line(2)))
         if name == "ssb":
@@ -112,10 +120,8 @@ def history_figure(stock: Stock) -> Content:
     years = f"{history.index[0]}–{history.index[-1]}"
     return markup.figure(
         drawing,
-        caption=f"The stock's {what}, {years}"
-        + ", with reference points." * bool(lines)
-        + "." * (not lines),
-        alt=f"The {what} by year. {status(history.reset_index(), points)}",
+        caption=f"The stock's {what}, {years}{', with reference points' * bool(lines)}.",
+        alt=f"The {what} by year. {status(stock)}",
         label="fig-history",
     )
 
@@ -139,7 +145,9 @@ def reference_table(stock: Stock) -> Block | None:
     if stock.built:
         table = markup.link("reference_points.csv", "tables/reference_points.csv")
         caption += f" Those not supplied come from this model. Values per recruit are in {table}."
-    return markup.table(rows, caption=caption, label="tbl-points", align="lrl")
+    return markup.table(
+        rows, caption=caption, label="tbl-points", align="lrl", widths=[2.3, 1.3, 6]
+    )
 
 
 def _reference_rows(stock: Stock) -> Iterator[tuple[str, str, str]]:

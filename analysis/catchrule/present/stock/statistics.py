@@ -1,7 +1,7 @@
 """How each statistic is headed, written and defined, and tables of them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -26,6 +26,10 @@ def _years(value: float) -> str:
     return f"{value:.1f}"
 
 
+def _size(maths: str) -> str:
+    return rf"\left\lvert {maths} \right\rvert"
+
+
 _STEP = "C_y - C_{y-1}"
 STATISTICS = {
     "prob1": Statistic("Prob1", _share, "The mean of $p_y$."),
@@ -39,19 +43,19 @@ STATISTICS = {
     "mean_landings": Statistic("Landings (t)", amount, "The mean weight landed a year."),
     "mean_discards": Statistic("Discards (t)", amount, "The mean weight discarded a year."),
     "mean_bycatch": Statistic("By-catch (t)", amount, "The mean catch outside the TAC."),
-    "catch_variation": Statistic(
-        "Mean change", percent, rf"$\sum \lvert {_STEP} \rvert / \sum C_y$."
-    ),
+    "catch_variation": Statistic("Mean change", percent, rf"$\sum {_size(_STEP)} / \sum C_y$."),
     "catch_change": Statistic(
         "Median change",
         percent,
-        r"The median of $\lvert C_y / C_{y-1} - 1 \rvert$. It skips the year after a closure, "
-        "and is zero if a TAC stands in most years.",
+        f"The median of ${_size('C_y / C_{y-1} - 1')}$. It skips the year after a closure, and is "
+        "zero if a TAC stands in most years.",
     ),
     "sd_catch": Statistic("Yield sd (t)", amount, "The standard deviation of $C_y$."),
-    "sd_catch_within": Statistic("Within runs (t)", amount, "Its part about a replicate's mean."),
+    "sd_catch_within": Statistic(
+        "Within runs (t)", amount, "The part of it about each replicate's own mean."
+    ),
     "sd_catch_between": Statistic(
-        "Between runs (t)", amount, "Its part between those means. The two variances add up."
+        "Between runs (t)", amount, "The part between those means. The two variances add up."
     ),
     "yield_instability": Statistic(
         "Yield index (t)", amount, f"The root mean square of ${_STEP}$ (Pelletier and Laurec)."
@@ -79,13 +83,13 @@ STATISTICS = {
     "closure": Statistic("Years closed", _share, "The share of years with $F_y = 0$."),
     "f_capped": Statistic("F at its cap", _share, "The share of years with F at its cap."),
     "stabiliser_binds": Statistic(
-        "Limit binds", _share, "The share of years whose new TAC was changed by a limit."
+        "Limit binds", _share, "The share of years whose TAC was changed by a limit."
     ),
     "beta1": Statistic(
-        "β1", _share, "The share of years whose new TAC is zero, the target being out of reach."
+        "β1", _share, "The share of years whose TAC is zero, the target being out of reach."
     ),
     "beta2": Statistic("β2", _share, "The share of years in which the true F meets its cap."),
-    "beta3": Statistic("β3", _share, "The share of years whose new plan meets the F cap."),
+    "beta3": Statistic("β3", _share, "The share of years whose plan meets the F cap."),
     "assessment_failed": Statistic("Fit failed", _share, "The share of years with a failed fit."),
 }
 
@@ -110,7 +114,13 @@ def by_rule(
     align: str | None = None,
 ) -> Block | None:
     frame = pd.DataFrame({"Rule": [found.numbered(name) for name in found.shown], **columns})
-    return markup.table(frame, caption=caption, label=label, shading=shading, align=align)
+    looks: dict[str, Any] = {"shading": shading, "align": align, "widths": cell_widths(frame)}
+    return markup.table(frame, caption=caption, label=label, **looks)
+
+
+def cell_widths(frame: pd.DataFrame) -> list[float]:
+    """Better that a heading wraps than every rule's name."""
+    return [min(cells.map(len).max(), 48) + 2 for _, cells in frame.items()]
 
 
 def table_of(
