@@ -1,0 +1,1 @@
+"""Published experiments, each a configuration of the one yearly loop."""

@@ -1,0 +1,83 @@
+"""What the studies share: a stock set up as in a paper, and the record of the run."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from catchrule.errors import InputError
+from catchrule.evaluation.results import describe_run, new_record
+from catchrule.stock import cautions
+from catchrule.stock.load import Stock, load_stock
+
+Changes: TypeAlias = Mapping[str, Any]  # dotted keys of stock.yml, and their values
+Stocks: TypeAlias = Sequence[str | Path]
+
+FEWEST_YEARS = 6
+# Every study starts from a stock without its own errors, rules and scenarios.
+_CLEARED = (
+    *("observation", "advice_error", "index", "implementation", "assessment", "forecast"),
+    *("horizons", "risk", "scenarios", "tuning", "scan", "simulation.max_fbar", "simulation.tac"),
+)
+_BARE = dict.fromkeys(_CLEARED) | {"rules": [{"rule": "constant_f", "f": 0}]}
+
+
+def configure(
+    stock: str | Path, paper: Changes, overrides: Changes | None, fixed: Changes | None = None
+) -> Stock:
+    """The paper's settings, then the user's, then those that make a treatment what it is."""
+    for key in overrides or {}:
+        if key.split(".")[0] in ("rules", "scenarios", "tuning"):
+            raise InputError(
+                f"-p {key}: a study has its own rules and scenarios. Use `catchrule report` to "
+                "try others."
+            )
+    changes: dict[str, Any] = {}
+    for layer in (_BARE, paper, overrides or {}, fixed or {}):
+        changes = {key: value for key, value in changes.items() if key not in layer} | dict(layer)
+    loaded = load_stock(stock, changes)
+    if loaded.settings.simulation.years < FEWEST_YEARS:
+        raise InputError(f"-p simulation.years: a study needs at least {FEWEST_YEARS} years.")
+    return loaded
+
+
+def only_stock(stocks: Stocks, default: str) -> str | Path:
+    if len(stocks) > 1:
+        raise InputError(f"This study takes one stock, and {len(stocks)} were named. Name one.")
+    return stocks[0] if stocks else default
+
+
+def require_distinct(stocks: Sequence[Stock]) -> None:
+    keys = [stock.key for stock in stocks]
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f"Two of the stocks are called '{key}'. Leave one out, or rename it.")
+
+
+def study_record(
+    key: str, name: str, configurations: Mapping[str, Stock], overrides: Changes | None
+) -> dict[str, Any]:
+    """run.json, with the settings of each configuration as they were used."""
+    runs = {label: describe_run(stock) for label, stock in configurations.items()}
+    stocks = {stock.key: stock for stock in configurations.values()}
+    simulation = next(iter(stocks.values())).model.simulation
+    warnings = (warning for stock in configurations.values() for warning in _warnings(stock))
+    return new_record("study", key, name) | {
+        "seed": simulation.seed,
+        "replicates": simulation.replicates,
+        "years": simulation.years,
+        "stocks": {k: {"name": s.name, "source": s.settings.source} for k, s in stocks.items()},
+        "inputs": {
+            f"{run['key']}/{file}": digest
+            for run in runs.values()
+            for file, digest in run["inputs"].items()
+        },
+        "overrides": dict(overrides or {}),
+        "settings": {label: run["settings"] for label, run in runs.items()},
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+def _warnings(stock: Stock) -> list[str]:
+    """Without those about verdicts on rules, of which a study gives none."""
+    idle = cautions.about(stock.model, stock.candidates, stock.settings.risk)
+    return [f"{stock.name}: {warning}" for warning in stock.warnings if warning not in idle]

@@ -1,0 +1,172 @@
+"""Bell and Stefánsson (1998): does a limit on the change in quota drive stocks to extinction?
+
+The paper's δ is `max_change`. Its δ = 1, which means no limit, is 1 in the `delta` column.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from catchrule.errors import InputError
+from catchrule.evaluation.batch import summaries
+from catchrule.evaluation.results import Results
+from catchrule.evaluation.workers import Workers
+from catchrule.performance import estimators as est
+from catchrule.progress import progress
+from catchrule.project import STOCK_FILE, find_stock, shipped_stocks
+from catchrule.rules.feedback import Feedback
+from catchrule.simulation.trajectories import Trajectories
+from catchrule.stock.load import Stock
+from catchrule.stock.recruitment_fit import FEWEST_YEAR_CLASSES
+from catchrule.studies.design import Changes, Stocks, configure, require_distinct, study_record
+
+GAINS = (0.5, 1.0, 1.5, 2.0)
+NO_LIMIT = 1.0
+DELTAS = (0.25, 0.33, 0.5, NO_LIMIT)
+SETTINGS = {
+    "index": {"cv": 0.35, "distribution": "normal"},
+    "conditioning.cv_scale": 0,
+    "conditioning.weights": "mean",
+    "conditioning.selectivity": "mean",
+    "simulation.replicates": 100,
+    "simulation.years": 30,
+    "simulation.lag": 0,  # last year's index and catch set this year's quota
+    "simulation.start_cv": 0,
+}
+EXAMPLE_STOCK, EXAMPLE_GAINS = "icelandic-cod", (2.0, 1.0)
+CHOSEN_LEVEL = "risk.extinction_level"
+_OTHER_LEVELS = ((0.001, "blim"), (0.01, "blim"), (0.1, "blim"), (0.01, "unfished_ssb"))
+_CELL = ["limit_closure", "delta", "gain"]
+
+# The paper's Tables 1 to 3, as percentages by δ and gain.
+_PUBLISHED = {
+    "extinct_over_1": ((76, 73, 76, 67), (70, 67, 73, 67), (64, 67, 67, 67), (0, 0, 3, 12)),
+    "extinct_over_10": ((67, 67, 67, 67), (64, 67, 67, 64), (36, 48, 55, 55), (0, 0, 0, 0)),
+    "catch_over_msy": (
+        (47.2, 48.4, 47.6, 48.1),
+        (53.2, 54.4, 53.3, 53.7),
+        (56.1, 59.3, 58.3, 58.1),
+        (52.6, 60.1, 65.9, 68.6),
+    ),
+}
+
+
+def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -> Results:
+    """Tables: stocks, performance (by stock), grid (across stocks), paper and example."""
+    pool = Workers(**workers)
+    shipped = [folder for folder in shipped_stocks().values() if (folder / STOCK_FILE).is_file()]
+    used, left_out = _load_all(stocks or shipped, overrides)
+    cells = list(product((True, False), DELTAS, GAINS))
+    rules = [
+        Feedback(gain=gain, max_change=None if delta == NO_LIMIT else delta, limit_closure=closure)
+        for closure, delta, gain in cells
+    ]
+    assert used[0].yardsticks is not None
+    long = used[0].yardsticks.horizons["long"]
+    found = summaries([stock.model for stock in used], rules, _Summary(long), pool)
+    runs = {s.key: dict(zip(cells, row, strict=True)) for s, row in zip(used, found, strict=True)}
+    performance = pd.concat([_performance(s, runs[s.key]) for s in used], ignore_index=True)
+    shown = next((stock for stock in used if stock.key == EXAMPLE_STOCK), used[0])
+    tables = {
+        "stocks": pd.DataFrame(map(_describe, used)),
+        "performance": performance,
+        "grid": across_stocks(performance),
+        "paper": _paper(),
+        "example": _example(shown, runs[shown.key]),
+    }
+    record = study_record("feedback-rule", "The feedback rule", {s.key: s for s in used}, overrides)
+    record["warnings"] += [f"{name} is left out: {why}." for name, why in left_out.items()]
+    level = used[0].settings.risk.extinction_level
+    extras = {"left_out": left_out, "long_term": list(long), "extinction_level": level}
+    return Results(tables, record | extras)
+
+
+def _load_all(stocks: Stocks, overrides: Changes | None) -> tuple[list[Stock], dict[str, str]]:
+    used, left_out = [], {}
+    with progress("Fitting", len(stocks)) as advance:
+        for folder in map(find_stock, stocks):
+            stock, obstacle = _load(folder, overrides)
+            if obstacle:
+                left_out[stock.name] = obstacle
+            else:
+                used.append(stock)
+            advance()
+    if not used:
+        reasons = " ".join(f"{name}: {why}." for name, why in left_out.items())
+        raise InputError(f"{reasons} Name a stock with a history of SSB and recruitment.")
+    require_distinct(used)
+    return used, left_out
+
+
+def _load(folder: Path, overrides: Changes | None) -> tuple[Stock, str]:
+    """The stock with a Ricker curve fitted, or else what prevents that."""
+    try:
+        stock = configure(folder, SETTINGS | {"recruitment": {"model": "ricker"}}, overrides)
+    except InputError:
+        stock = configure(folder, SETTINGS, overrides)  # raises again if the curve is not at fault
+        if stock.built and len(stock.built.recruitment.pairs) >= FEWEST_YEAR_CLASSES:
+            return stock, "under the fitted Ricker curve it dies out even unfished"
+        return stock, "it has too little history to fit a Ricker curve to"
+    return stock, "" if stock.models else "it has no data by age"
+
+
+@dataclass(frozen=True)
+class _Summary:
+    long_term: tuple[int, int]
+
+    def __call__(self, run: Trajectories) -> dict[str, Any]:
+        first, last = self.long_term
+        return {
+            "lowest_ssb": run["ssb"].min(axis=0).tolist(),
+            "mean_catch": list(est.mean(run["catch"][first - 1 : last].mean(axis=0))),
+            "closure": float((run["fbar"] == 0).mean()),
+            "example": {name: run[name][:, 0].tolist() for name in ("ssb", "catch")},
+        }
+
+
+def _describe(stock: Stock) -> dict[str, Any]:
+    points = stock.points.values
+    names = ("status_quo", "fmsy_equilibrium", "fcrash", "msy", "blim", "unfished_ssb")
+    return {"stock": stock.key, "name": stock.name} | {n: points.get(n, np.nan) for n in names}
+
+
+def _performance(stock: Stock, runs: dict[Any, Any]) -> pd.DataFrame:
+    """A row for each rule and extinction level."""
+    assert stock.yardsticks is not None
+    points, rows = stock.points.values, []
+    levels = {CHOSEN_LEVEL: stock.yardsticks.extinction_level}
+    levels |= {f"{share} {name}": share * points[name] for share, name in _OTHER_LEVELS}
+    for (cell, found), (level, tonnes) in product(runs.items(), levels.items()):
+        lowest = np.array(found["lowest_ssb"])
+        extinction = est.share(np.mean(lowest < tonnes), lowest.size)
+        of_msy = np.array(found["mean_catch"]) / (points.get("msy") or np.nan)
+        rows.append((stock.key, *cell, level, *extinction, *of_msy, found["closure"]))
+    figures = ["extinction", "extinction_se", "catch_over_msy", "catch_over_msy_se", "closure"]
+    return pd.DataFrame(rows, columns=["stock", *_CELL, "level", *figures])
+
+
+def across_stocks(performance: pd.DataFrame) -> pd.DataFrame:
+    """The shares of stocks lost in more than 1% and 10% of runs, and their mean yield."""
+    lost = {f"extinct_over_{n}": performance["extinction"] > n / 100 for n in (1, 10)}
+    groups = performance.assign(**lost).groupby(["level", *_CELL], sort=False)
+    grid = groups[[*lost, "catch_over_msy", "closure"]].mean()
+    return grid.assign(median_catch_over_msy=groups["catch_over_msy"].median()).reset_index()
+
+
+def _paper() -> pd.DataFrame:
+    cells = pd.MultiIndex.from_product([DELTAS, GAINS], names=["delta", "gain"])
+    shares = {name: np.ravel(table) / 100 for name, table in _PUBLISHED.items()}
+    return pd.DataFrame(shares, cells).reset_index()
+
+
+def _example(stock: Stock, runs: dict[Any, Any]) -> pd.DataFrame:
+    years = stock.model.simulation.calendar
+    series = {
+        (stock.key, gain): pd.DataFrame(runs[True, NO_LIMIT, gain]["example"], years)
+        for gain in EXAMPLE_GAINS
+    }
+    return pd.concat(series, names=["stock", "gain", "year"]).reset_index()
