@@ -35,7 +35,8 @@ def test_the_winner_is_judged_on_fresh_random_numbers(tmp_path):
 
 def test_a_limit_on_variation_is_kept_and_may_leave_no_winner(tmp_path):
     search = {"rule": "constant_f", "f": 0.25, "search": {"max_tac": [400, 2000]}}
-    searches = [search | {"max_variation": limit} for limit in (None, 0.1, 0.001)]
+    searches = [search | {"max_variation": limit} for limit in (None, 0.1)]
+    searches.append(searches[1] | {"search": {"max_tac": [1500, 2000]}})
     tuning = catchrule.run(write_stock(tmp_path), RANDOM | {"tuning": searches}).tuning
     assert tuning["catch_variation"][1] <= 0.1 < tuning["catch_variation"][0]
     assert tuning["candidate"].isna().tolist() == [False, False, True]

@@ -8,6 +8,7 @@ import pandas as pd
 from catchrule.evaluation.batch import summaries
 from catchrule.evaluation.workers import Workers
 from catchrule.performance import estimators as est
+from catchrule.performance.ranking import pooled
 from catchrule.rules.constant import ConstantF
 from catchrule.settings import Array
 from catchrule.simulation.model import OperatingModel
@@ -27,11 +28,12 @@ class _LongTerm:
 
     def __call__(self, run: Trajectories) -> dict[str, float]:
         catch, ssb = run["catch"][-self.kept_years :], run["ssb"][-self.kept_years :]
-        risk, ordered = est.mean(est.count(ssb < self.blim) / len(ssb)), np.sort(ssb, axis=None)
+        risk = est.mean(est.count(ssb < self.blim) / len(ssb))
+        [levels] = pooled(ssb).quantiles([0.05, 0.5, 0.95]).tolist()
         return {
             "mean_catch": float(catch.mean()),
-            "median_catch": float(est.quantile(np.sort(catch, axis=None), 0.5)),
-            **{f"ssb_q{p:02}": float(est.quantile(ordered, p / 100)) for p in (5, 50, 95)},
+            "median_catch": pooled(catch).quantiles([0.5]).item(),
+            **dict(zip(("ssb_q05", "ssb_q50", "ssb_q95"), levels, strict=True)),
             "risk": risk.value,
             "risk_se": risk.se,
         }

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from catchrule.performance.estimators import quantile
+from catchrule.performance.ranking import Ranked
 from catchrule.performance.statistics import Yardsticks, risk_by_year, statistics
 from catchrule.settings import Array
 from catchrule.simulation.trajectories import Trajectories
@@ -54,5 +54,4 @@ def _ratio(perceived: Array, true: Array) -> Array:
 
 
 def _quantiles(values: Array) -> list[list[float]]:
-    ordered = np.sort(values, axis=1)
-    return np.column_stack([quantile(ordered, p) for p in QUANTILES.values()]).tolist()
+    return Ranked(values).quantiles(list(QUANTILES.values())).tolist()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catchrule.performance.ranking import pooled
 from catchrule.settings import Array
 
 
@@ -48,23 +49,15 @@ def root(square: Estimated) -> Estimated:
 
 def median(values: Array) -> Estimated:
     """Of all years and replicates but those that are infinite, with Woodruff's error."""
-    ordered = np.sort(values, axis=None)
-    ordered = ordered[: np.searchsorted(ordered, np.inf)]
-    if not ordered.size:
+    ranked = pooled(values)
+    if not ranked.finite[0]:
         return ZERO
-    middle = quantile(ordered, 0.5)
-    complete = ordered.size == values.size
+    [[middle]] = ranked.quantiles([0.5])
+    complete = ranked.finite[0] == values.size
     counted = np.full(values.shape[1], len(values)) if complete else count(values < np.inf)
     margin = min(2 * ratio(count(values <= middle), counted).se, 0.5)
-    spread = quantile(ordered, 0.5 + margin) - quantile(ordered, 0.5 - margin)
-    return Estimated(float(middle), float(spread / 4))
-
-
-def quantile(ordered: Array, probability: float) -> Array:
-    """Along the last axis of sorted values, by linear interpolation."""
-    place = probability * (ordered.shape[-1] - 1)
-    low, high = ordered[..., int(np.floor(place))], ordered[..., int(np.ceil(place))]
-    return low + (place % 1) * (high - low)
+    [[low, high]] = ranked.quantiles([0.5 - margin, 0.5 + margin])
+    return Estimated(float(middle), float((high - low) / 4))
 
 
 def count(happened: Array) -> Array:

@@ -5,6 +5,7 @@ The true stock, the manager's forecast and the equilibria all go through these t
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -65,7 +66,7 @@ class Population:
         survivors, mean_numbers = kernels.live_a_year(
             self.numbers, schedule.other_mortality, schedule.selectivity, f
         )
-        return Harvest(self, f, self.ssb(f), survivors, mean_numbers)
+        return Harvest(self, f, survivors, mean_numbers)
 
     def recruited(self, recruit: Recruit, f: float | Array) -> "Population":
         """A copy with this year's recruits. At age 0 they are spawned this year, fished at `f`."""
@@ -74,17 +75,20 @@ class Population:
         return Population(numbers, self.schedule, self.spawned)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Harvest:
     """One year of a population fished at `f`."""
 
     start: Population
     f: Array
-    ssb: Array
     survivors: Array  # a year older, without recruits
     mean_numbers: Array
 
-    @property
+    @cached_property
+    def ssb(self) -> Array:
+        return self.start.ssb(self.f)
+
+    @cached_property
     def catch(self) -> Array:
         """Yield in tonnes: total catch or landings, as the schedule's `yield_basis` says."""
         return self.f * kernels.weighted_sum(self.mean_numbers, self.start.schedule.yield_weights)
@@ -95,9 +99,9 @@ class Harvest:
         return self.f * self.start.schedule.selectivity * self.mean_numbers
 
     def landings_and_discards(self) -> tuple[Array, Array]:
-        schedule, caught = self.start.schedule, self.catch_numbers
-        landings = kernels.weighted_sum(caught, schedule.landed_weight)
-        return landings, kernels.weighted_sum(caught, schedule.catch_weight) - landings
+        schedule = self.start.schedule
+        discards = self.f * kernels.weighted_sum(self.mean_numbers, schedule.discard_weights)
+        return self.catch if schedule.yield_basis == "landings" else self.catch - discards, discards
 
     @property
     def bycatch(self) -> Array:

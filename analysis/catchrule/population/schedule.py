@@ -91,6 +91,10 @@ class Schedule:
         return self.selectivity * (self.landed_weight if landings else self.catch_weight)
 
     @cached_property
+    def discard_weights(self) -> Array:
+        return self.selectivity * (self.catch_weight - self.landed_weight)
+
+    @cached_property
     def spawner_weights(self) -> Array:
         """SSB per fish on 1 January, if the fleet under the TAC takes none before spawning."""
         early = self.natural_mortality * self.m_before_spawning

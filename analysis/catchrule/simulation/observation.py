@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import erf
+from functools import cache
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -106,11 +106,14 @@ class Survey:
         return mean * error_factor(now.draws.normal("mean length")[0], growth.mean_length_cv)
 
 
+@cache
 def lengths_above_first_capture(growth: Growth, ages: range) -> tuple[Array, Array]:
     """By age in mid-year, as columns: the share of fish longer than Lc, and their mean length."""
+    from scipy.special import ndtr
+
     age = np.array(ages, float)[:, None] + 0.5
     mean = np.maximum(growth.linf * (1 - np.exp(-growth.k * (age - growth.t0))), 1e-6)
     sd = growth.length_cv * mean
     score = np.minimum((growth.lc - mean) / sd, 7)
-    share = (1 - np.vectorize(erf)(score / np.sqrt(2))) / 2
+    share = ndtr(-score)
     return share, mean + sd * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi) / share

@@ -16,6 +16,7 @@ from catchrule.stock.smoothing import lowess
 
 VARYING = ("selectivity", "catch_weight", "stock_weight")
 _BIOLOGY = ("maturity", "natural_mortality", "f_before_spawning", "m_before_spawning", "fecundity")
+_NEARLY_CLOSED = 0.1  # of the mean Fbar: such a year says little about selectivity
 _NEEDED = ("numbers", "f", "stock_weight", "maturity", "natural_mortality")
 
 
@@ -122,7 +123,8 @@ def _fleet_series(
     fbar = f.loc[:, fbar_ages[0] : fbar_ages[1]].mean(axis=1, skipna=False)
     if not (fbar > 0).any():
         raise InputError(f"F is zero at fbar_ages {list(fbar_ages)} in all years. Check the ages.")
-    return {"selectivity": f.div(fbar, axis=0)[fbar > 0], "catch_weight": weight}, ages
+    fished = fbar > _NEARLY_CLOSED * fbar.mean()
+    return {"selectivity": f.div(fbar, axis=0)[fished], "catch_weight": weight}, ages
 
 
 def _level_and_ratios(

@@ -35,6 +35,7 @@ YEARLY = (
     "catch",
     "landings",
     "discards",
+    "bycatch",
     "tac",
     "advice",
     "mean_length",

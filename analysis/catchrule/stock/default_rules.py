@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from catchrule.stock.reference_points import on_the_brink
+
 
 def default_rules(points: Mapping[str, float]) -> list[dict[str, Any]]:
     """The ICES rule at three levels of F and with two stabilisers, beside simpler rules."""
     f = next((name for name in ("fmsy", "f01", "status_quo") if points.get(name)), None)
-    levels = [f, f"0.75 {f}", f"0.5 {f}"] if f else [0.4, 0.3, 0.2]
+    levels: list[Any] = [f, f"0.75 {f}", f"0.5 {f}"] if f else [0.4, 0.3, 0.2]
+    if on_the_brink(points):
+        levels = ["0.6 fcrash", "0.45 fcrash", "0.3 fcrash"]
     ices = {"rule": "ices", "ftarget": levels[0]}
     rules: list[dict[str, Any]] = [
         ices | {"ftarget": levels},

@@ -165,8 +165,7 @@ def _assess(stock: Stock, reassess: bool) -> None:
     if replaces:
         stock.data = replace(data, at_age=stock.assessed.at_age)
         stock.history = history(stock.data)
-    if not stock.assessed.converged:
-        stock.warnings.append(stock.assessed.notes[0])
+    stock.warnings += stock.assessed.warnings
 
 
 def _prepare_index_advice(stock: Stock, indices: pd.DataFrame) -> None:

@@ -120,10 +120,9 @@ def _schedule(settings: StockSettings, ages: pd.DataFrame, warnings: list[str]) 
     ages = ages.assign(
         natural_mortality=ages["natural_mortality"] * settings.natural_mortality_scale
     )
-    if ages.index[0] == 0 and ages.loc[0, "maturity"] > 0:
-        warnings.append(
-            "Fish of age 0 are simulated as immature: they cannot be their own parents."
-        )
+    if ages.index[0] == 0:  # they cannot be their own parents
+        if ages.loc[0, "maturity"] > 0.01:
+            warnings.append("Some fish of age 0 are given as mature. They are simulated as not.")
         ages.loc[0, "maturity"] = 0.0
     fbar = ages.loc[settings.fbar_ages[0] : settings.fbar_ages[1], "selectivity"]
     faults = {
@@ -149,9 +148,9 @@ def _schedule(settings: StockSettings, ages: pd.DataFrame, warnings: list[str]) 
         max_fbar=limits.max_fbar,
     )
     if (too_heavy := schedule.landed_weight > 1.05 * schedule.catch_weight).any():
-        raise InputError(
+        warnings.append(
             f"{file}, age {schedule.ages[too_heavy.argmax()]}: landed_fraction × landings_weight "
-            "is above catch_weight, so more would be landed than caught. Correct one of them."
+            "is above catch_weight, so more would be landed than caught. Check them."
         )
     if ages["stock_weight"].max() > 700:
         warnings.append("A stock weight is above 700. Weights must be in kg, not grams.")

@@ -13,6 +13,9 @@ from catchrule.stock import recruitment_fit as fitting
 from catchrule.stock.recruitment_fit import CurveFit, make_curve
 from catchrule.stock.settings import Recruitment
 
+RECENT_YEAR_CLASSES = 10
+LOW_RECENT_LEVEL = 0.75
+
 
 @dataclass(frozen=True, eq=False)
 class Settled:
@@ -36,15 +39,32 @@ def settle(settings: Recruitment, pairs: pd.DataFrame, years: range, assessed: b
             "parameters, as in {model: constant, mean: 3000, sigma: 0.8}."
         )
     warnings: list[str] = []
+    if given and settings.years and not wants_history:
+        warnings.append("recruitment.years has no effect: remove the given parameters to fit them.")
     if settings.model in ("resample", "kernel"):
         settings, process = _observed(settings, pairs)
     else:
         settings = _filled(settings, pairs, warnings)
         process = _parametric(settings, pairs, years[0] if assessed else None, warnings)
+    recent = recent_level(process.curve, pairs)
+    if recent < LOW_RECENT_LEVEL and settings.scale == 1:
+        warnings.append(
+            f"The last {RECENT_YEAR_CLASSES} year classes were {recent:.0%} of the level that is "
+            "simulated. If that lasts, yields are lower and risks higher than the base results "
+            f"show; a scenario with recruitment.scale {recent:.2f} tests it."
+        )
     if settings.shift is not None:
         year = _simulated_year(settings.shift.year, years)
         process = replace(process, shift_year=year, shift_scale=settings.shift.scale)
     return Settled(settings, process, pairs, not given, warnings)
+
+
+def recent_level(curve: Curve, pairs: pd.DataFrame) -> float:
+    """The latest year classes over what the curve gives, against the same ratio for them all."""
+    residuals = fitting.log_residuals(curve, pairs)
+    if len(residuals) <= RECENT_YEAR_CLASSES:
+        return 1.0
+    return float(np.exp(residuals.iloc[-RECENT_YEAR_CLASSES:].mean() - residuals.mean()))
 
 
 def _simulated_year(year: int, years: range) -> int:
@@ -116,6 +136,7 @@ def _parametric(
             f"Past recruitment was typically {np.exp(residuals.mean()):.3g} times what the "
             "recruitment parameters give. Check that they belong to this model and these units."
         )
+    residuals -= np.log(settings.scale)  # or a low scenario would count the last poor year twice
     last = None if first_year is None or not sigma else residuals.get(first_year - 1)
     return RecruitmentProcess(
         make_curve(model, float(values[0]), float(values[1])),

@@ -1,5 +1,6 @@
 """Reference points: those supplied, those derived in their absence, and those of equilibrium."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -96,6 +97,12 @@ def add_serebryakov(points: ReferencePoints, pairs: pd.DataFrame, unit: str) -> 
         points.add(f"serebryakov_{name}", strong / survival.quantile(percentile), basis)
 
 
+def on_the_brink(values: Mapping[str, float]) -> bool:
+    """Whether Fmsy is the equilibrium's own and at Fcrash, as a segmented curve often makes it."""
+    fmsy = values.get("fmsy", 0)
+    return fmsy == values.get("fmsy_equilibrium") and fmsy > 0.95 * values.get("fcrash", np.inf)
+
+
 def doubts(points: ReferencePoints, past_ssb: pd.Series) -> list[str]:
     """Warnings about reference points that do not fit the stock, or each other."""
     known = points.values
@@ -119,6 +126,11 @@ def doubts(points: ReferencePoints, past_ssb: pd.Series) -> list[str]:
         found.append(f"{name} is above the unfished SSB ({tonnes(known['unfished_ssb'])}).")
     if blim > known.get("bpa", np.inf):
         found.append(f"{name} is above Bpa ({tonnes(known['bpa'])}).")
+    if on_the_brink(known):
+        found.append(
+            f"The Fmsy of equilibrium ({ices(known['fmsy'])}) is about the F at which the stock "
+            "collapses, so it is no safe target. Supply one, or take it from the stochastic scan."
+        )
     if points.bases.get("fmsy") == SUPPLIED and known["fmsy"] > known.get("fcrash", np.inf):
         found.append(
             f"Fmsy ({ices(known['fmsy'])}) is above the F at which this model's stock collapses "

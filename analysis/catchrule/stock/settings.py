@@ -221,10 +221,14 @@ def dotted(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def overridden(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy with each dotted key set. Another recruitment model drops the old one's values."""
+    """A copy with each dotted key set. Another recruitment model or period is fitted anew."""
     changed = deepcopy(dict(given))
-    old, model = changed.get("recruitment"), changes.get("recruitment.model")
-    if isinstance(old, dict) and isinstance(model, str) and model != old.get("model"):
+    old = changed.get("recruitment")
+    if isinstance(old, dict) and any(
+        changes.get(f"recruitment.{key}", old.get(key)) != old.get(key)
+        for key in ("model", "years")
+    ):
+        model = str(changes.get("recruitment.model", old.get("model")))
         foreign = {*_NOISE, "pessimistic"}.difference(_RECRUITMENT_KEYS.get(model, ()))
         changed["recruitment"] = {k: v for k, v in old.items() if k not in (*_PARAMETERS, *foreign)}
     for key, value in changes.items():

@@ -135,6 +135,8 @@ def _write(
             settings, tables = _summarised(settings, stock, dataset)
         if stock and stock.built and (summary or stock.overrides or not stock.assessed):
             settings["recruitment"] = trial.recruitment(stock)
+        if stock and stock.built and (scenarios := trial.scenarios(stock)):
+            settings["scenarios"] = scenarios
         notes = _tidied([*dataset.notes, *(trial.account(stock) if stock else [])], source, draft)
         names = _save(draft, settings, tables, notes)
         for name in names:

@@ -14,7 +14,7 @@ _COMMENTS = {
     "fbar_ages": "Every F is the mean over these ages.",
     "reference_points": "As the source gives them. Those left out are derived, and labelled so.",
     "assessment": "Estimates N and F from the catches and indices. With in_loop: true, it is also "
-    "run in every simulated year, and advice_error can go.",
+    "run in every simulated year, in place of advice_error.",
     "conditioning": "A default: the future's weights and selectivity vary as in the last years.",
     "recruitment": "A default, from the history. Segmented: `a` thousand recruits a tonne of SSB, "
     "up to `b` tonnes. Without a, b and sigma it is fitted on every run, to `years` if given. "
@@ -24,6 +24,7 @@ _COMMENTS = {
     "index": "A default, used only by rules that follow a biomass index.",
     "simulation": "Defaults. With lag 1, this year's stock sets next year's TAC; start_cv is the "
     "uncertainty of the starting numbers.",
+    "scenarios": "Added because the latest year classes have been poor. Every rule is run under it.",
 }
 _RULES = """
 # Without `rules`, a standard set is made from the reference points. To choose your own:

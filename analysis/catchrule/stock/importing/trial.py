@@ -4,13 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from catchrule.errors import InputError
 from catchrule.stock.load import Stock, load_stock
-from catchrule.stock.recruitment_fit import log_residuals
-
-_RECENT_YEAR_CLASSES = 10
+from catchrule.stock.recruitment import LOW_RECENT_LEVEL, RECENT_YEAR_CLASSES, recent_level
 
 
 def load(draft: Path, notes: list[str]) -> Stock | None:
@@ -79,11 +75,12 @@ def _about_recruitment(stock: Stock) -> list[str]:
             "Check: recruitment rises with SSB over nearly all of the history, so the level at "
             "which it stops, and with it the long-term yield, is poorly known."
         )
-    residuals = log_residuals(stock.built.recruitment.process.curve, pairs)
-    recent = residuals.iloc[-_RECENT_YEAR_CLASSES:]
-    if not 0.75 < (ratio := np.exp(recent.mean() - residuals.mean())) < 1 / 0.75:
-        notes.append(
-            f"Check: the last {len(recent)} year classes were {ratio:.0%} of what the curve gives. "
-            f"If that may last, add a scenario with `recruitment.scale: {ratio:.2f}`."
-        )
     return notes
+
+
+def scenarios(stock: Stock) -> dict[str, Any]:
+    """One of low recruitment, if the latest year classes have been poor."""
+    assert stock.built
+    level = recent_level(stock.built.recruitment.process.curve, stock.built.recruitment.pairs)
+    name = f"Recruitment as in the last {RECENT_YEAR_CLASSES} years"
+    return {name: {"recruitment.scale": round(level, 2)}} if 0.01 < level < LOW_RECENT_LEVEL else {}

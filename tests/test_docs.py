@@ -1,0 +1,86 @@
+"""The examples in the README and docs/ run, and their links lead somewhere."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import catchrule
+from catchrule.cli import main
+from catchrule.rules.library import BUILT_IN
+from catchrule.settings import Settings
+from catchrule.stock.settings import StockSettings
+from catchrule.stock.yaml_file import parse_value
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(language):
+    return [
+        pytest.param(page, code, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, code in enumerate(re.findall(rf"```{language}\n(.*?)```", text(page), re.S))
+    ]
+
+
+@pytest.mark.parametrize(("page", "code"), examples("yaml"))
+def test_settings_are_valid(page, code):
+    example = "north-sea-roundfish" if page.stem == "mixed-fisheries" else "celtic-sea-cod"
+    assert catchrule.check(example, parse_value(code)).tables
+
+
+@pytest.mark.parametrize(("page", "code"), examples("python"))
+def test_python_runs(page, code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile(code, str(page), "exec"), {"__name__": "__main__"})
+
+
+def test_the_tutorial_can_be_followed(shared, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mine = (shared / "data" / "flstock-flr" / "ple4.RData").as_posix()
+    steps = re.findall(r"```(console|yaml)\n(.*?)```", text(ROOT / "docs" / "tutorial.md"), re.S)
+    for language, code in steps:
+        if language == "yaml":
+            with Path("stocks/my-stock/stock.yml").open("a", encoding="utf-8") as settings:
+                settings.write(code)
+            continue
+        for program, *words in map(shlex.split, code.splitlines()):
+            if program == "cd":
+                os.chdir(*words)
+                continue
+            with pytest.raises(SystemExit, match=r"^0$"):
+                main([mine if word == "../my-files" else word for word in words])
+    assert "My working group" in text(Path("_site/my-stock/index.html"))
+    assert Path("_site/my-stock/report.docx").is_file()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", text(page), flags=re.S)
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", text(target).lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def keys_of(model):
+    for name, field in model.model_fields.items():
+        yield name
+        for kind in (field.annotation, *getattr(field.annotation, "__args__", ())):
+            if isinstance(kind, type) and issubclass(kind, Settings):
+                yield from keys_of(kind)
+
+
+def test_every_key_and_rule_is_documented():
+    words = set(re.findall(r"\w+", " ".join(map(text, PAGES))))
+    keys = {key for model in (StockSettings, *BUILT_IN) for key in keys_of(model)}
+    assert not (keys | {rule.key() for rule in BUILT_IN}) - words
