@@ -1,5 +1,6 @@
 """How a report was made, from its run record, and the command that makes it again."""
 
+import json
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -33,8 +34,17 @@ def _not_an_option(name: str) -> str:
 
 
 def _as_yaml(value: Any) -> str:
-    line = yaml.safe_dump([value], default_flow_style=True, width=1e9, sort_keys=False)
-    return line.strip()[1:-1]
+    """On one line, and with no run of spaces, since a page would keep neither."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_as_yaml(k)}: {_as_yaml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_as_yaml, value)) + "]"
+    if hasattr(value, "tolist"):
+        return _as_yaml(value.tolist())
+    written = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True).strip()[1:-1]
+    if isinstance(value, str) and (written != value or "  " in value):
+        return json.dumps(value, ensure_ascii=False).replace("  ", r" \x20")
+    return written
 
 
 def provenance(

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from catchrule.errors import InputError
+from catchrule.mixed.settings import ALL_FLEETS
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY
 from catchrule.present.stock.choice import VERDICT_ORDER, Choice
 from catchrule.present.stock.indexed import quotas
@@ -37,7 +38,7 @@ class Published:
         if not path.is_file():
             return None
         as_text = dict.fromkeys(_TEXT, _restore)  # a rule may be called "NA" or "007"
-        return pd.read_csv(path, converters=as_text, float_precision="round_trip")
+        return pd.read_csv(path, converters=as_text)
 
     @cached_property
     def decision(self) -> pd.DataFrame | None:
@@ -49,7 +50,16 @@ class Published:
         if self.decision is None or self.decision.empty:
             return None
         rows = self.decision[self.decision["scenario"] == self.decision["scenario"].iloc[0]]
-        return Choice(_over_stocks(rows) if self.is_fishery else rows.set_index("candidate"))
+        if not self.is_fishery:
+            return Choice(rows.set_index("candidate"))
+        return Choice(_over_stocks(rows).assign(mean_catch=self._fleets_landings()))
+
+    def _fleets_landings(self) -> pd.Series:
+        """By measure. It is what the fishery's own report ranks them by."""
+        fleets, horizon = self.table("fleets"), self.record["settings"]["risk"]["horizon"]
+        assert fleets is not None
+        rows = fleets.set_index(["fleet", "horizon", "statistic", "candidate"]).sort_index()
+        return rows["value"][ALL_FLEETS, horizon, "mean_landings"]
 
     @property
     def is_fishery(self) -> bool:
@@ -92,7 +102,7 @@ class Published:
 
     def row(self) -> dict[str, Any]:
         """For summary.csv."""
-        best = self.choice and self.choice.best
+        best = self.choice.best if self.choice else None
         measures = ("risk", "mean_catch", "catch_variation")
         row = {"stock": self.folder.name, "name": self.record["name"], "kind": self.record["kind"]}
         row |= {"status": self.status(), "best_rule": best, "note": self.outcome()}
@@ -100,9 +110,10 @@ class Published:
         if self.choice and best:
             row |= self.choice.rows.loc[best, list(measures)].to_dict()
         settings = self.record.get("settings") or {}
+        basis = (settings.get("simulation") or {}).get("yield_basis", "catch")
         return row | {
             "threshold": (settings.get("risk") or {}).get("threshold", 0.05),
-            "yield_basis": (settings.get("simulation") or {}).get("yield_basis", "catch"),
+            "yield_basis": "landings" if self.is_fishery else basis,
             "robust": self._robust(best),
             "warnings": len(self.record["warnings"]),
         }
@@ -115,7 +126,7 @@ class Published:
 
 
 def _over_stocks(rows: pd.DataFrame) -> pd.DataFrame:
-    """A fishery's rule is as safe as its worst stock, and yields the sum of them all."""
+    """A fishery's rule is as safe as its worst stock. Its change is that of all their catches."""
     rows = rows.assign(
         rank=rows["verdict"].map(VERDICT_ORDER), moved=rows["catch_variation"] * rows["mean_catch"]
     )

@@ -138,7 +138,7 @@ class SiteSummary:
             "one year's catch to the next."
         )
         if (rows["kind"] == "fishery").any():
-            caption += " A mixed fishery has its stocks' total yield, and their highest risk."
+            caption += " A mixed fishery has its stocks' total landings, and their highest risk."
         return markup.table(
             pd.DataFrame(cells),
             caption=caption,

@@ -1,7 +1,7 @@
 """The advice: sentences that hold however awkward the results, and the decision table."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 import pandas as pd
@@ -240,7 +240,7 @@ def _inherited_risk(found: Findings) -> Iterator[str]:
 
 def decision_table(found: Findings, names: Sequence[str], label: str, lead: str) -> Block | None:
     rows, yields = found.rows.loc[list(names)], "Yield (t)"
-    columns = {
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
         "Risk": ("risk", found.risk),
         "Short-term risk": ("short_risk", found.risk),
         "Recovery": ("short_recovery", percent),

@@ -67,7 +67,7 @@ def _perception_figure(found: Findings) -> Content:
     rows = rows[rows["quantity"].str.startswith("perceived_over_true")]
     name = next((name for name in found.ranked if name in set(rows["candidate"])), None)
     rows = rows[rows["candidate"] == name]
-    if name is None:
+    if name is None or found.simulation.years < 3:
         return None
     drawing, panels = style.canvas(2.1, 1, 2, left=0.5, gap=(0.6, 0))
     typical = []

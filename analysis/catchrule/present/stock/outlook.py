@@ -1,6 +1,7 @@
 """Figures of the simulated future: risk by year, trade-offs and fan charts."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,18 +99,25 @@ def trade_off_figure(found: Findings) -> Content:
     return [words, figure]
 
 
-_RING: dict = {"marker": "o", "ms": 10, "mfc": "none", "mew": 0.8, "color": style.INK, "ls": ""}
+_RING: dict[str, Any] = {
+    "marker": "o",
+    "ms": 10,
+    "mfc": "none",
+    "mew": 0.8,
+    "color": style.INK,
+    "ls": "",
+}
 
 
 def _trade_off(found: Findings, axes: style.Axes, cost: str, front: pd.DataFrame) -> None:
     rows, threshold = found.choice.fishing, found.standard.threshold
     # Most rules are near no risk at all, which a square root spreads out.
-    scale = np.sqrt if cost == "risk" else np.asarray
+    scale: Any = np.sqrt if cost == "risk" else np.asarray
     size = 5.5 if len(rows) <= _CROWD else 3.5
     for verdict, group in rows.groupby("verdict"):
         look = style.VERDICT_MARKS[str(verdict)]
         axes.plot(scale(group[cost]), group["mean_catch"], ls="", ms=size, mew=0, **look)
-    axes.plot(scale(front[cost]), front["mean_catch"], **_RING | {"ms": 1.8 * size})
+    axes.plot(scale(front[cost]), front["mean_catch"], **_RING)[0].set_markersize(1.8 * size)
     widest = scale(max(rows[cost].max(), 2 * threshold if cost == "risk" else 0.01))
     low, high = rows["mean_catch"].min(), rows["mean_catch"].max()
     room = max(0.2 * (high - low), 0.02 * high)
@@ -143,7 +151,7 @@ def fan_figure(found: Findings) -> Content:
         sharex=True,
         sharey="row",
     )
-    grid = np.reshape(panels, (3, -1))
+    grid = np.array(panels).reshape(3, -1)
     for row, quantity in zip(grid, ("ssb", "catch", "fbar"), strict=True):
         bands = quantiles[quantiles["candidate"].isin(names) & (quantiles["quantity"] == quantity)]
         for axes, name in zip(row, names, strict=True):
@@ -168,7 +176,7 @@ def fan_figure(found: Findings) -> Content:
     style.year_axis(grid[0, 0].xaxis, 4)
     grid[2, len(names) // 2].set_xlabel("Year")
     single[0].set_label("Single replicates")
-    keys = [Line2D([], [], color=style.BLUE, label="Median")]
+    keys: list[Any] = [Line2D([], [], color=style.BLUE, label="Median")]
     keys += [
         Patch(color=style.BLUE, alpha=a, lw=0, label=s) for a, s in ((0.45, "50%"), (0.18, "90%"))
     ]

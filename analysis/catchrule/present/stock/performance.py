@@ -125,7 +125,7 @@ def _further(found: Findings) -> Iterator[Content]:
     caption = f"Yield and fishing mortality in {span}. Each statistic is defined in the basis."
     yield table_of(found, names, caption, "tbl-fishery")
 
-    cells = {}
+    cells: dict[str, list[str]] = {}
     for name in ("sd_catch", "sd_catch_within", "sd_catch_between"):
         cells |= column(found, name)
     for name in ("yield_instability", "effort_instability"):

@@ -1,0 +1,120 @@
+"""Each kind of stock gets the sections that its data allow, with the numbers of its tables."""
+
+import re
+import shutil
+
+import pytest
+
+import catchrule
+from catchrule.present.stock import grids
+from catchrule.present.stock.findings import Findings
+from catchrule.project import find_stock
+from present.made_up import report_text, run
+
+HISTORY = "year,catch,ssb\n" + "".join(f"{2000 + n},{100 + n},{900 + n}\n" for n in range(8))
+
+
+def headings(words):
+    return re.findall(r"^# (.*?) \{#sec", words, re.MULTILINE)
+
+
+def stock_of(folder, settings, **tables):
+    (folder / "stock.yml").write_text(settings, encoding="utf-8")
+    for name, content in tables.items():
+        (folder / f"{name}.csv").write_text(content, encoding="utf-8")
+    return catchrule.run(folder)
+
+
+def test_an_assessed_stock():
+    results = run("north-sea-cod", scenarios={"Poor": {"recruitment.scale": 0.11}})
+    words = report_text(results)
+    assert headings(words) == [
+        *("Advice", "State of the stock", "Candidate rules", "Risk, yield and stability"),
+        *("Robustness", "Assessment", "Basis"),
+    ]
+    assert "SSB in 2020 was 39 390 t, below Blim (69 841 t)" in words
+    assert "No rule is precautionary throughout" in words and "fails under “Poor”" in words
+    assert "The last 10 year classes were 41% of the usual size" in words
+    assert "With 40 replicates, a risk of 5% cannot be judged" in words
+    assert "A shortcut stands in" in words and "innovation sd 0.212" in words
+    at_fmsy = results.catch_scenarios.set_index("basis").loc["Fmsy", "catch"]
+    assert f"| Fmsy | 0.28 | {at_fmsy:,.0f} |".replace(",", " ") in words
+    assert not re.search(r"\b(nan|inf)\b", words)
+
+
+def test_a_full_assessment_replaces_the_shortcuts_errors():
+    rules = [{"rule": "constant_f", "f": 0.3}]
+    words = report_text(run(assessment={"model": "xsa"}, rules=rules), "assessment", "basis")
+    assert "XSA was refitted every year" in words and "480 fits" in words
+    assert "fig-perception" in words and "0.3 for the survey" in words
+    assert "| Observation |" not in words and "lags and the retrospective" not in words
+
+
+def test_tuning_says_when_it_found_nothing():
+    searches = [{"rule": "constant_f", "search": {"f": span}} for span in ([0.1, 0.3], [2, 2.5])]
+    results = run(rules=[{"rule": "constant_f", "f": 0}], tuning=searches)
+    first, second = re.findall(r"^- constant_f.*", report_text(results, "performance"), re.M)
+    assert results.tuning["confirmed"].tolist() == [True, False]
+    assert "random numbers confirmed it" in first and "no winner" in second
+
+
+def test_a_heat_maps_cells_are_its_rules_at_the_leaders_other_values():
+    entry = {"rule": "ices", "max_change": [0.01, None], "btrigger": [5e3, 9e3, 2e4]}
+    entry["ftarget"] = [0.1, 0.2, 0.3, 0.4]
+    found = Findings(run(rules=[entry]))
+    rows, held = grids._cells(found, entry)
+    rules = [found.rules[name] for name in rows.index]
+    assert held == {"max_change": found.rules[found.choice.best].max_change}
+    assert [(rule.ftarget, rule.btrigger, rule.max_change) for rule in rules] == [
+        (f, trigger, held["max_change"]) for f in entry["ftarget"] for trigger in entry["btrigger"]
+    ]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"simulation__years": 1, "simulation__replicates": 1, "risk__statistic": "prob2"},
+        {"rules": [{"rule": "constant_f", "f": 0}], "risk__horizon": "all"},
+    ],
+)
+def test_the_least_runs_still_give_a_report(changes):
+    words = report_text(run(**changes))
+    assert "Basis" in headings(words) and not re.search(r"\b(nan|inf)\b", words)
+
+
+def test_an_index_stock_gets_quotas_and_no_claim_about_risk(tmp_path):
+    index = "index,year,value\n" + "".join(f"S,{2003 + n},{v}\n" for n, v in enumerate("44455"))
+    settings = "history: history.csv\nindices: indices.csv\nindex: {last_advice: 200}\n"
+    settings += "rules: [{rule: two_over_three}]"
+    words = report_text(stock_of(tmp_path, settings, history=HISTORY, indices=index))
+    assert "a quota of 240 t for 2009" in words  # 5/4 of 200, held to +20%
+    assert "| 240 | +20% | 1.25 | 250 | yes |" in words
+    assert "No risk was evaluated" in words and "Precautionary" not in words
+    assert headings(words) == ["Advice", "State of the stock", "Candidate rules", "Basis"]
+
+
+def test_a_yearly_summary_gets_its_state_and_what_to_add(tmp_path):
+    words = report_text(stock_of(tmp_path, "history: history.csv", history=HISTORY))
+    assert headings(words) == ["Advice", "State of the stock"]
+    assert "SSB in 2007 was 907 t" in words and "add data by age" in words
+
+
+def test_commentary_on_a_section_without_data_is_not_lost(tmp_path):
+    folder = shutil.copytree(find_stock("celtic-sea-cod"), tmp_path / "cod")
+    (folder / "notes.md").write_text("# Robustness\nLeft for next year.")
+    assert "Left for next year." in report_text(run(folder), "robustness")
+
+
+def test_a_real_assessment_shows_its_diagnostics(shared, tmp_path):
+    from catchrule.cli import app
+
+    source = shared / "data" / "cod-ns-2012"
+    app(
+        ["import", str(source), "--out", str(tmp_path / "cod"), "--fbar", "2-4"],
+        standalone_mode=False,
+    )
+    results = catchrule.assess(tmp_path / "cod")
+    words = report_text(results, "assessment")
+    rho = results.mohns_rho.set_index("quantity").loc["recruitment", "rho"]
+    assert "fig-residuals" in words and "not a working group's assessment" in words
+    assert f"{rho:+.0%} for recruitment".replace("-", "−") in words

@@ -1,0 +1,71 @@
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+from catchrule.present.summary import SiteSummary
+from present.made_up import plain, run, shown
+
+RULES = [
+    {"rule": "constant_f", "f": 0.25, "name": "=NA()"},
+    {"rule": "constant_catch", "catch": 2000},
+    {"rule": "ices", "ftarget": 2, "btrigger": 100},
+]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    site = tmp_path_factory.mktemp("site")
+    run(rules=RULES, simulation__start={"fbar": 0.2}).write(site / "good cod")
+    run(rules=RULES, reference_points__blim=500_000, name="Hopeless").write(site / "bad")
+    for name in ("index.html", "report.pdf"):
+        (site / "good cod" / name).touch()
+    return site
+
+
+def text_of(summary):
+    return plain(shown(summary.stocks, summary.failures, summary.families, summary.provenance))
+
+
+def test_each_stock_has_its_best_rule_or_the_reason(site, tmp_path):
+    summary = SiteSummary(site, ["good cod", "bad"], {"lost": "ages.csv: no age 3."})
+    summary.write(tmp_path)
+    words, rows = text_of(summary), pd.read_csv(tmp_path / "tables" / "summary.csv")
+    decision = pd.read_csv(site / "good cod" / "tables" / "decision.csv")
+    assert rows["mean_catch"][0] == pytest.approx(decision["mean_catch"][1])
+    assert rows["best_rule"][0] == "'=NA()" and "| =NA() |" in words
+    assert rows["note"][1:].tolist() == [
+        "None: it fails even unfished",
+        "Failed: ages.csv: no age 3.",
+    ]
+    assert "1 of the 2 simulated stocks has a precautionary rule" in words
+    assert "| lost | ages.csv: no age 3. |" in words
+    assert json.loads((tmp_path / "run.json").read_text())["kind"] == "summary"
+
+
+def test_only_files_that_exist_are_linked(site):
+    words = text_of(SiteSummary(site))
+    assert "(good%20cod/index.html)" in words and "(good%20cod/report.pdf)" in words
+    assert "(bad/tables/performance.csv)" in words
+    assert "bad/report.pdf" not in words and "bad/index.html" not in words
+
+
+def test_families_are_compared_by_share_of_the_best_yield(site):
+    words = text_of(SiteSummary(site))
+    best = pd.read_csv(site / "good cod" / "tables" / "decision.csv")["mean_catch"][1]
+    assert "| Constant F | 2 | 1 | 1 | 100% |" in words
+    assert f"| Constant catch | 2 | 1 | 0 | {2000 / best:.0%} | 0% |" in words
+    assert "| ICES rule | 2 | 0 | 0 | – | – |" in words
+
+
+def test_many_stocks_are_counted_and_not_listed(site, tmp_path):
+    for number in range(7):
+        shutil.copytree(site / "bad", tmp_path / str(number))
+    assert "None is clearly precautionary for 7 stocks." in text_of(SiteSummary(tmp_path))
+
+
+def test_a_site_where_everything_failed(tmp_path):
+    summary = SiteSummary(tmp_path, [], {"a": "Why.", "b": "Why."})
+    summary.write(tmp_path)
+    assert "No stock was published. 2 stocks failed to run: a and b." in text_of(summary)
