@@ -84,7 +84,7 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
         "trajectories": pd.concat(paths, names=[*_CELL, "year"]).reset_index(),
         "equilibrium": pd.DataFrame({"fbar": steady.f, "catch": steady.catch}),
     }
-    record = study_record("composite-rules", "Composite rules", levels, overrides)
+    record = study_record("composite-rules", "Composite rules", levels, stocks, overrides)
     return Results(tables, record | spans | {"reference_points": points})
 
 
@@ -131,7 +131,7 @@ class _Summary:
             for name in names
             if name in found
         ]
-        by_year = {}
+        by_year: dict[str, list[float]] = {}
         for name in ("catch", "fbar"):
             low, middle, high = np.quantile(run[name], [0.05, 0.5, 0.95], axis=1).tolist()
             by_year |= {f"{name}_q05": low, f"{name}_q50": middle, f"{name}_q95": high}

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from catchrule.errors import InputError
 from catchrule.evaluation.results import describe_run, new_record
+from catchrule.project import find_stock
 from catchrule.stock import cautions
 from catchrule.stock.load import Stock, load_stock
 
@@ -54,18 +55,30 @@ def require_distinct(stocks: Sequence[Stock]) -> None:
 
 
 def study_record(
-    key: str, name: str, configurations: Mapping[str, Stock], overrides: Changes | None
+    key: str,
+    name: str,
+    configurations: Mapping[str, Stock],
+    named: Stocks,
+    overrides: Changes | None,
 ) -> dict[str, Any]:
     """run.json, with the settings of each configuration as they were used."""
     runs = {label: describe_run(stock) for label, stock in configurations.items()}
-    stocks = {stock.key: stock for stock in configurations.values()}
-    simulation = next(iter(stocks.values())).model.simulation
-    warnings = (warning for stock in configurations.values() for warning in _warnings(stock))
+    stocks: dict[str, dict[str, Any]] = {}
+    for stock in configurations.values():
+        earlier = stocks.get(stock.key, {}).get("warnings", [])
+        warnings = list(dict.fromkeys([*earlier, *_warnings(stock)]))
+        stocks[stock.key] = {
+            "name": stock.name,
+            "source": stock.settings.source,
+            "warnings": warnings,
+        }
+    simulation = stock.model.simulation
     return new_record("study", key, name) | {
         "seed": simulation.seed,
         "replicates": simulation.replicates,
         "years": simulation.years,
-        "stocks": {k: {"name": s.name, "source": s.settings.source} for k, s in stocks.items()},
+        "named_stocks": [find_stock(each).name for each in named],
+        "stocks": stocks,
         "inputs": {
             f"{run['key']}/{file}": digest
             for run in runs.values()
@@ -73,11 +86,11 @@ def study_record(
         },
         "overrides": dict(overrides or {}),
         "settings": {label: run["settings"] for label, run in runs.items()},
-        "warnings": list(dict.fromkeys(warnings)),
+        "warnings": [f"{s['name']}: {w}" for s in stocks.values() for w in s["warnings"]],
     }
 
 
 def _warnings(stock: Stock) -> list[str]:
     """Without those about verdicts on rules, of which a study gives none."""
     idle = cautions.about(stock.model, stock.candidates, stock.settings.risk)
-    return [f"{stock.name}: {warning}" for warning in stock.warnings if warning not in idle]
+    return [warning for warning in stock.warnings if warning not in idle]

@@ -78,7 +78,8 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
         "paper": _paper(),
         "example": _example(shown, runs[shown.key]),
     }
-    record = study_record("feedback-rule", "The feedback rule", {s.key: s for s in used}, overrides)
+    by_key = {stock.key: stock for stock in used}
+    record = study_record("feedback-rule", "The feedback rule", by_key, stocks, overrides)
     record["warnings"] += [f"{name} is left out: {why}." for name, why in left_out.items()]
     level = used[0].settings.risk.extinction_level
     extras = {"left_out": left_out, "long_term": list(long), "extinction_level": level}

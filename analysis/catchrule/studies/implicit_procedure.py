@@ -78,7 +78,7 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
     require_distinct(plain)
     targets = [_targets(s, variant) for s, variant, each in loaded if each == "projection"]
 
-    found = {}
+    found: dict[tuple[str, ...], Any] = {}
     for first, by_effort in product(plain, (True, False)):
         own = [c for c in loaded if c[0].key == first.key and (c[2] == "projection") == by_effort]
         found |= _simulate(own, by_effort, pool)
@@ -88,7 +88,7 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
         "arrows": _by_stock({s.key: arrows(s.model.equilibrium) for s in plain}),
     }
     named = {f"{stock.key}, {variant}, {each}": stock for stock, variant, each in loaded}
-    record = study_record("implicit-procedure", "The implicit procedure", named, overrides)
+    record = study_record("implicit-procedure", "The implicit procedure", named, stocks, overrides)
     assert plain[0].yardsticks is not None
     return Results(tables, record | {"long_term": list(plain[0].yardsticks.horizons["long"])})
 

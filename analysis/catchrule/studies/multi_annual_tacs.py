@@ -73,12 +73,15 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
     grid = dict(zip(cells, found, strict=True))
     rows = [(*cell, name, *pair) for cell in grid for name, pair in grid[cell]["whole"].items()]
     tables = {
-        "performance": pd.DataFrame(rows, columns="interval theta statistic value se".split()),
+        "performance": pd.DataFrame(
+            rows, columns=["interval", "theta", "statistic", "value", "se"]
+        ),
         "equilibrium": _equilibrium_curve(stock),
         **_two_methods(stock, pool),
         "comparison": _comparison(stock, grid),
     }
-    record = study_record("multi-annual-tacs", "Multi-annual TACs", {stock.key: stock}, overrides)
+    used = {stock.key: stock}
+    record = study_record("multi-annual-tacs", "Multi-annual TACs", used, stocks, overrides)
     return Results(tables, record | {"blim": stock.points.values["blim"]})
 
 
