@@ -20,7 +20,7 @@ _MORE = {"Pair trawl": ("Whitefish trawl", 110), "Inshore trawl": ("Nephrops tra
 def case() -> tuple[Callable[[], Any], int]:
     """A callable that simulates, with statistics, and its number of replicate-years.
 
-    It is the costliest kind of measure: each fleet stops at its own first quota, under the ICES rule.
+    Each fleet stops at its own first quota under the ICES rule, so effort must be solved for.
     """
     changes: dict[str, Any] = {"simulation.replicates": REPLICATES, "simulation.years": YEARS}
     changes |= {"baseline": {"stop": "first"}, "measures": {}}

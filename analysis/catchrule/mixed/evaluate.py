@@ -125,7 +125,8 @@ def _fleet_tables(fishery: Fishery, found: Found) -> Tables:
         return priced and (fleet, name) != (ALL_FLEETS, "effort")
 
     years, lag = calendar(fishery), fishery.settings.simulation.lag
-    statistics, by_year, transitions, baseline = [], [], [], {}
+    statistics, by_year, transitions = [], [], []
+    baseline: dict[tuple[str, str], Array] = {}
     for measure, fleet, own in _fleet_summaries(fishery, found):
         for horizon, means in own["statistics"].items():
             statistics += [

@@ -67,6 +67,8 @@ def rates(stock: MixedStock, deployment: Deployment, selected: Selected | None =
     density = deployment.effort / deployment.area_size[:, None]
     hauled = stock.catchability[:, None, None] * selected.retained * density
     landed, landed_weight = hauled * selected.legal * stock.kept[..., None, None, None]
+    if stock.entry.movement == "mixing":
+        hauled, landed, landed_weight = (_mixed(stock, x) for x in (hauled, landed, landed_weight))
     weight = schedule.catch_weight[..., None, None]
     return Rates(
         hauled=hauled,
@@ -76,3 +78,9 @@ def rates(stock: MixedStock, deployment: Deployment, selected: Selected | None =
         landings=weight * landed_weight,
         value=weight * landed_weight * stock.prices[:, None, None],
     )
+
+
+def _mixed(stock: MixedStock, rate: Array) -> Array:
+    """Fish that mix all the time share one risk: that of each area, weighted by their presence."""
+    presence = np.concatenate([stock.spread[:, None], stock.moves[:, :-1, 0]], axis=1)
+    return np.broadcast_to((presence[..., None] * rate).sum(axis=2, keepdims=True), rate.shape)

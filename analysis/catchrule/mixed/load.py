@@ -33,6 +33,8 @@ from catchrule.stock.settings import dotted, overridden
 from catchrule.stock.text import read_bytes
 from catchrule.stock.yaml_file import read_yaml
 
+MADE_UP = "Made-up figures."  # heads the first warning
+
 
 @dataclass(eq=False)
 class Fishery:
@@ -147,7 +149,7 @@ def _stock_folder(fishery: Path, name: str) -> Path:
     known = {key: folder for key, folder in known.items() if (folder / STOCK_FILE).is_file()}
     if name not in known:
         raise InputError(
-            f"there is no stock folder called '{name}' in or beside this one. {suggest(name, known)}"
+            f"there is no stock folder called '{name}' in or beside this. {suggest(name, known)}"
         )
     return known[name]
 
@@ -162,7 +164,10 @@ def _load_stock(folder: Path, settings: FisherySettings, name: str, plugins: lis
     for key in own:
         if key in shared or key.split(".")[0] in shared:
             raise InputError(f"settings: '{key}' is the fishery's to set. Remove it here.")
-    stock = load_stock(_stock_folder(folder, entry.folder or name), own | shared, plugins)
+    try:
+        stock = load_stock(_stock_folder(folder, entry.folder or name), own | shared, plugins)
+    except InputError as error:
+        raise InputError(str(error).replace(" (with -p)", " (with settings)" * bool(own))) from None
     if stock.model.simulation.start == "target":
         raise InputError(
             "all measures must start alike, so `start: target` will not do. Add "
@@ -232,7 +237,7 @@ def _warnings(
 ) -> list[str]:
     settings, found = tables.settings, list(tables.notes)
     if settings.made_up:
-        found.insert(0, f"Made-up figures: {settings.made_up}")
+        found.insert(0, f"{MADE_UP} {settings.made_up}")
     for place, (name, stock) in enumerate(stocks.items()):
         truth = model.stocks[place].model
         general = cautions.about(truth, [], settings.risk)

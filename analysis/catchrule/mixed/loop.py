@@ -149,6 +149,7 @@ class _StockRun:
         year = {"ssb": harvest.ssb, "fbar": harvest.f, "recruitment": self.truth.numbers[0]}
         year |= {"catch": counted, "landings": landings, "discards": catch - landings, "tac": tac}
         year |= {"f_capped": capped, "tac_exceeded": counted > 1.001 * tac}
+        year[self.manager.rule.capped_event] = capped
         if self.now.schedule.has_bycatch:
             year["bycatch"] = harvest.bycatch
         return year | self.decision.events
@@ -194,10 +195,10 @@ class _Run:
         effort = level * self.uptake
         take *= effort
         ledger = self._settle_quotas(allotted, allowance, regime.held(take[:, 0]))
-        capped = regime.catches[..., None] & (self.uptake >= allowance.most_effort)
+        capped = np.any(regime.catches[..., None] & (self.uptake >= allowance.most_effort), axis=1)
         stocks = [
             stock.close_year(*outcome)
-            for stock, *outcome in zip(self.stocks, survivors, take, capped.any(1), strict=True)
+            for stock, *outcome in zip(self.stocks, survivors, take, capped, strict=True)
         ]
         fleets = self._fleets(effort, take) | {"limit": np.broadcast_to(limit, effort.shape)}
         self.last_accounts = fleets

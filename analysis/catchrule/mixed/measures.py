@@ -79,7 +79,7 @@ def _after_closures(
     displaced, in_quarter = (e.sum(axis=1, keepdims=True) for e in (effort * moved, left))
     homeless = (displaced * (in_quarter == 0)).sum(axis=(0, 1))
     in_year = left.sum(axis=(0, 1))
-    for fleet in np.flatnonzero((homeless > 0) & (in_year == 0)):
+    for fleet in np.flatnonzero((homeless > 0) & (in_year == 0)).tolist():
         raise InputError(
             f"close: '{fleets[fleet]}' fishes nowhere else, so its effort cannot be reallocated. "
             "Close the area to it with `effort: removed`."

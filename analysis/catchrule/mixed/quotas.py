@@ -14,7 +14,7 @@ from catchrule.mixed.model import Plan
 from catchrule.settings import Array
 
 # What may stop a fleet, other than a stock's own quota.
-OTHER_LIMITS = ("nothing", "total TAC", "convertible quota", "most effort")
+OTHER_LIMITS = ("nothing", "total TAC", "convertible quota", "effort ceiling")
 _TOLERANCE = 1e-9
 _ACCELERATED_STEPS, _MOST_STEPS = 30, 5000
 

@@ -59,7 +59,7 @@ class StockEntry(Settings):
     folder: str | None = None  # by default the stock's name here
     settings: dict[str, Any] = Field(default_factory=dict)  # changes to its stock.yml
     rule: dict[str, Any] = Field(default_factory=lambda: {"rule": "ices"})
-    movement: Literal["migration", "redistribution"] | None = None
+    movement: Literal["migration", "redistribution", "mixing"] | None = None
     growth: Lengths | None = None
     selection: Selection | None = None
     minimum_size: Positive | None = None

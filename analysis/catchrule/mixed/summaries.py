@@ -39,8 +39,8 @@ class Trial:
         for year in simulate(model, self.plan):
             for record, values in zip(stocks, year.stocks, strict=True):
                 record.write(year.number, year.replicates, values)
-            for record, name in zip(fleets, FLEET_QUANTITIES, strict=True):
-                record[:, year.number - 1, year.replicates] = year.fleets[name]
+            for series, name in zip(fleets, FLEET_QUANTITIES, strict=True):
+                series[:, year.number - 1, year.replicates] = year.fleets[name]
             for counts, limit in zip(limits, year.fleets["limit"], strict=True):
                 counts[year.number - 1] += np.bincount(limit, minlength=kinds.size)
 
@@ -55,9 +55,17 @@ class Trial:
                 for run, against in zip(stocks, self.yardsticks, strict=True)
             ],
             "fleets": [_fleet(f, horizons) for f in (*fleets.swapaxes(0, 1), fleets.sum(axis=1))],
-            "limits": {h: limits[:, years].mean(axis=1).tolist() for h, years in horizons.items()},
+            "limits": {
+                name: limits[:, _in_force(years, settings.lag)].mean(axis=1).tolist()
+                for name, years in horizons.items()
+            },
             "apparent": [apparent_recruitment(s, self.plan, effort) for s in model.stocks],
         }
+
+
+def _in_force(years: slice, lag: int) -> slice:
+    """Those in which a measure applies, if there are any."""
+    return slice(max(years.start, lag), years.stop) if years.stop > lag else years
 
 
 def _mean(values: Array) -> list[float]:

@@ -203,7 +203,7 @@ class Tables:
         return effort
 
     def catches(self, stock: str, ages: range) -> Array:
-        """By fleet, or by age and fleet. Older fish join the plus group, and younger are left out."""
+        """By fleet, or by age and fleet. Older fish join the plus group; younger are left out."""
         parts = [self._catch.table[self._catch.table["stock"] == stock]] if self._catch else []
         for fleet, entry in self.settings.fleets.items():
             if name := entry.catch_numbers.get(stock):
@@ -257,8 +257,8 @@ class Tables:
             prices[age, _blank_or(row.fleet, self.fleets.index)] = row.price
         for age, fleet in np.argwhere(np.isnan(prices)):
             raise InputError(
-                f"{self._prices.path} has no price at age {ages[age]} for '{self.fleets[fleet]}'. "
-                "Add a row, with the age and fleet blank if it holds for all."
+                f"{self._prices.path} has no price of {stock} at age {ages[age]} for "
+                f"'{self.fleets[fleet]}'. Add a row, with age and fleet blank if it is for all."
             )
         return prices
 
@@ -270,9 +270,9 @@ class Tables:
             self._fill(pattern, self._spread.of(stock, ages), ages, "area")
         chosen = self.settings.stocks[stock].movement
         if self._moves and len((rows := self._moves.of(stock, ages)).table):
-            if chosen == "redistribution":
+            if chosen not in (None, "migration"):
                 raise InputError(
-                    f"{rows.path.name} moves it, but its movement is redistribution. Remove one."
+                    f"{rows.path.name} moves it, but its movement is {chosen}. Remove one of them."
                 )
             self._fill(moves, rows, ages, "to")
         elif chosen != "migration":

@@ -28,7 +28,7 @@ def live_a_year(
     fish, and the take has the axes tally, fleet and replicate.
     """
     numbers, other, catchability, weight, moves, killed, effort, tallied = (
-        np.ascontiguousarray(array) for array in (*sea, moves, killed, effort, tallied)
+        np.require(array, float, "CW") for array in (*sea, moves, killed, effort, tallied)
     )
     survivors = numbers.copy()
     take = np.zeros((len(tallied), *effort.shape))
