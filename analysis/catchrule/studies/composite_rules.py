@@ -36,7 +36,7 @@ SETTINGS = {
     "conditioning.cv_scale": 0,
     "conditioning.weights": "mean",
     "conditioning.selectivity": "mean",
-    "assessment": {"model": "laurec_shepherd", "indices": [], "mean_recruitment": "arithmetic"},
+    "assessment": {"model": "laurec_shepherd", "mean_recruitment": "arithmetic"},
     "simulation.replicates": 100,
     "simulation.years": 20,
     "simulation.lag": 0,  # last year's catches set this year's TAC
@@ -94,7 +94,7 @@ def _configure(name: Any, overrides: Changes | None) -> dict[str, Stock]:
     paper: dict[str, Any] = SETTINGS | (_OF_DEFAULT_STOCK if own.key == STOCK else {})
     if not isinstance(own.model.recruitment.curve, Constant):
         paper["recruitment"] = {"model": "constant"}
-    model = configure(name, paper, overrides, {"assessment": None}).model
+    model = configure(name, paper, overrides).model
     if (fmax := model.equilibrium.fmax) is None:
         raise InputError(f"{own.name} has no Fmax, which this study aims at. Name another stock.")
     paper["simulation.start"] = {"fbar": OVERFISHING * fmax}
@@ -111,6 +111,8 @@ def _configure(name: Any, overrides: Changes | None) -> dict[str, Stock]:
             f"{own.name}: the starting F is above the cap on F. Raise simulation.max_f, or lower "
             "simulation.start.fbar."
         )
+    for stock in levels.values():
+        stock.warnings.clear()  # they concern the real stock, and this one is artificial
     return levels
 
 

@@ -1,14 +1,18 @@
 """What the studies share: a stock set up as in a paper, and the record of the run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from catchrule.assessment.settings import Assessment
 from catchrule.errors import InputError
 from catchrule.evaluation.results import describe_run, new_record
 from catchrule.project import find_stock
+from catchrule.simulation.assessor import FullAssessment
 from catchrule.stock import cautions
 from catchrule.stock.load import Stock, load_stock
+from catchrule.stock.settings import overridden, validate
 
 Changes: TypeAlias = Mapping[str, Any]  # dotted keys of stock.yml, and their values
 Stocks: TypeAlias = Sequence[str | Path]
@@ -16,7 +20,7 @@ Stocks: TypeAlias = Sequence[str | Path]
 FEWEST_YEARS = 6
 # Every study starts from a stock without its own errors, rules and scenarios.
 _CLEARED = (
-    *("observation", "advice_error", "index", "implementation", "assessment", "forecast"),
+    *("observation", "advice_error", "index", "implementation", "forecast"),
     *("horizons", "risk", "scenarios", "tuning", "scan", "simulation.max_fbar", "simulation.tac"),
 )
 _BARE = dict.fromkeys(_CLEARED) | {"rules": [{"rule": "constant_f", "f": 0}]}
@@ -35,10 +39,19 @@ def configure(
     changes: dict[str, Any] = {}
     for layer in (_BARE, paper, overrides or {}, fixed or {}):
         changes = {key: value for key, value in changes.items() if key not in layer} | dict(layer)
+    in_loop = {key: changes.pop(key) for key in list(changes) if key.split(".")[0] == "assessment"}
     loaded = load_stock(stock, changes)
+    _put_in_loop(loaded, validate(overridden({}, in_loop), "-p").assessment)
     if loaded.settings.simulation.years < FEWEST_YEARS:
         raise InputError(f"-p simulation.years: a study needs at least {FEWEST_YEARS} years.")
     return loaded
+
+
+def _put_in_loop(stock: Stock, method: Assessment | None) -> None:
+    """A stock's own assessment may give its history. The study's runs on simulated data alone."""
+    stock.settings = stock.settings.model_copy(update={"assessment": method})
+    assessor = FullAssessment(method) if method and method.in_loop else None
+    stock.models = {name: replace(model, assessor=assessor) for name, model in stock.models.items()}
 
 
 def only_stock(stocks: Stocks, default: str) -> str | Path:

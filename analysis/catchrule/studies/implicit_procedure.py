@@ -33,7 +33,6 @@ SETTINGS = {
     "forecast.intermediate_year": "status_quo",
     "assessment": {
         "model": "xsa",
-        "indices": [],
         "taper": {"years": 20, "power": 3},
         "sampling": {"index_cv": 0.3},
     },

@@ -3,8 +3,10 @@
 Θ (`theta`) is the target SSB as a multiple of Blim, and Φ (`interval`) the years a TAC stands.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -67,10 +69,7 @@ _PUBLISHED = {
 def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -> Results:
     """Tables: performance, equilibrium, example, methods and comparison."""
     stock, pool = configure(only_stock(stocks, STOCK), SETTINGS, overrides), Workers(**workers)
-    rules = [candidate.rule for candidate in stock.make_candidates([GRID])]
-    [found] = summaries([stock.model], rules, _Summary(stock.points.values["blim"]), pool)
-    cells = [(interval, theta) for interval in INTERVALS for theta in THETAS]
-    grid = dict(zip(cells, found, strict=True))
+    grid = _simulate_grid(stock, pool)
     rows = [(*cell, name, *pair) for cell in grid for name, pair in grid[cell]["whole"].items()]
     tables = {
         "performance": pd.DataFrame(
@@ -83,6 +82,19 @@ def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -
     used = {stock.key: stock}
     record = study_record("multi-annual-tacs", "Multi-annual TACs", used, stocks, overrides)
     return Results(tables, record | {"blim": stock.points.values["blim"]})
+
+
+def benchmark(workers: Workers) -> tuple[Callable[[], Any], int]:
+    """The paper's grid as a piece of work to time, and its size in replicate-years."""
+    stock = configure(STOCK, SETTINGS, None)
+    each = stock.model.simulation.replicates * stock.model.simulation.years
+    return partial(_simulate_grid, stock, workers), len(INTERVALS) * len(THETAS) * each
+
+
+def _simulate_grid(stock: Stock, workers: Workers) -> dict[tuple[int, float], Any]:
+    model, rules = stock.model, [candidate.rule for candidate in stock.make_candidates([GRID])]
+    [found] = summaries([model], rules, _Summary(stock.points.values["blim"]), workers)
+    return dict(zip(product(INTERVALS, THETAS), found, strict=True))
 
 
 @dataclass(frozen=True)

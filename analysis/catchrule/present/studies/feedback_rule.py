@@ -180,7 +180,7 @@ class FeedbackRuleReport(StudyReport):
                     shading[heading] = _shades(values)
         return markup.table(
             frame,
-            caption="With a gain of 1: the share of runs in which the stock dies out, and long-term "
+            caption="With a gain of 1: the share of runs in which a stock dies out, and long-term "
             "yield as a share of MSY. F is the current one, and Fmsy that of the Ricker curve.",
             label="tbl-stocks",
             shading=shading,

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from catchrule.present.studies.composite_rules import CompositeRulesReport
+from catchrule.studies import composite_rules as study
+
+
+@pytest.fixture(scope="module")
+def results():
+    """One replicate, whose quantiles are its own path, and three weights."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(study, "WEIGHTS", (0.0, 0.6, 1.0))
+        return study.run(overrides={"simulation.replicates": 1}, jobs=1)
+
+
+def path(results, errors, weight):
+    paths = results.trajectories.set_index(["errors", "target", "weight", "year"]).sort_index()
+    return paths.loc[errors, "fmax", weight]
+
+
+def test_the_indices_are_equations_7_to_10(results):
+    run = path(results, "high", 0.6)
+    y, f = run.catch_q50, run.fbar_q50
+    found = results.performance.query("errors == 'high' and target == 'fmax' and weight == 0.6")
+    found = found.set_index(["horizon", "statistic"]).value
+    for horizon, years in (("short", range(1, 6)), ("long", range(9, 20))):
+        of_yield = np.mean([(y[t + 1] - y[t]) ** 2 for t in years]) ** 0.5
+        of_effort = np.mean([(f[t + 1] / f[t] - 1) ** 2 for t in years]) ** 0.5
+        assert found[horizon, "yield_instability"] == pytest.approx(of_yield)
+        assert found[horizon, "effort_instability"] == pytest.approx(of_effort)
+    assert found["short", "mean_catch"] == pytest.approx(y.loc[1:5].mean())
+    assert found["long", "mean_catch"] == pytest.approx(y.loc[10:20].mean())
+
+
+def test_the_steadiest_weight_has_the_lowest_index(results):
+    index = results.performance.query("statistic == 'yield_instability'").set_index("weight")
+    lowest = index.groupby(["errors", "target", "horizon"]).value.idxmin()
+    steadiest = results.steadiest.set_index(["errors", "target", "horizon"]).weight
+    assert steadiest.to_dict() == lowest.to_dict()
+
+
+def test_exact_data_hold_the_status_quo_and_reach_fmax(results):
+    fmax = results.record["reference_points"]["fmax"]
+    assert path(results, "none", 1).fbar_q50.mean() == pytest.approx(4 * fmax, rel=0.02)
+    # The VPA fishes the plus group like the age below, which is not so in this stock.
+    assert path(results, "none", 0).fbar_q50.mean() == pytest.approx(fmax, rel=0.05)
+
+
+def test_the_error_levels_are_table_1(results):
+    keys = ("catch_cv", "weight_cv", "recruitment_cv")
+    found = {
+        level: [used["assessment"]["sampling"][key] for key in keys]
+        for level, used in results.record["settings"].items()
+    }
+    assert found == {"none": [0, 0, 0], "low": [0.1, 0.1, 0.3], "high": [0.2, 0.2, None]}
+
+
+def test_the_report_states_the_experiment(results, shown):
+    words = shown(CompositeRulesReport(results))
+    assert "4.0 times Fmax" in words and "steps into years 2 to 6 and 10 to 20" in words

@@ -1,0 +1,39 @@
+import pytest
+
+from catchrule import InputError
+from catchrule.stock.importing.importer import import_stock
+from catchrule.stock.load import load_stock
+from catchrule.studies import feedback_rule, implicit_procedure, multi_annual_tacs
+from catchrule.studies.design import configure
+
+
+def test_the_user_overrides_the_paper_but_not_the_treatment():
+    paper = {"index": {"cv": 0.35, "distribution": "normal"}, "assessment": {"model": "xsa"}}
+    own = {"index.cv": 0.1, "assessment.min_se": 0.2}
+    stock = configure("north-sea-cod", paper, own)
+    assert (stock.model.index.cv, stock.model.index.distribution) == (0.1, "normal")
+    assert stock.model.assessor.settings.min_se == 0.2
+    assert configure("north-sea-cod", paper, own, {"assessment": None}).model.assessor is None
+
+
+def test_a_stocks_own_assessment_still_gives_its_history(shared, tmp_path):
+    import_stock(shared / "data" / "cod-ns-2012", tmp_path / "cod", fbar=(2, 4))
+    stock = configure(tmp_path / "cod", implicit_procedure.SETTINGS, None)
+    assert stock.history.equals(load_stock(tmp_path / "cod").history)
+    assert stock.model.assessor.data is None  # the paper's survey is a simulated one
+
+
+@pytest.mark.parametrize(
+    ("study", "stocks", "overrides", "message"),
+    [
+        (multi_annual_tacs, ["north-sea-cod", "northern-hake"], {}, "takes one stock"),
+        (multi_annual_tacs, [], {"rules": []}, "its own rules"),
+        (multi_annual_tacs, [], {"simulation.years": 3}, "at least 6 years"),
+        (feedback_rule, [], {"index.cvv": 0.3}, "unknown key 'cvv'"),
+        (feedback_rule, ["northern-hake"] * 2, {}, "Two of the stocks"),
+        (implicit_procedure, [], {"assessment.modl": "xsa"}, "unknown key 'modl'"),
+    ],
+)
+def test_bad_input(study, stocks, overrides, message):
+    with pytest.raises(InputError, match=message):
+        study.run(stocks, overrides)
