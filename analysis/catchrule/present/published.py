@@ -83,7 +83,7 @@ class Published:
             parts.append((f"F {side(f[1], points['fmsy'])} Fmsy", f[0]))
         if len({year for _, year in parts}) == 1:
             return f"{', '.join(words for words, _ in parts)} ({parts[0][1]})"
-        return ", ".join(f"{words} ({year})" for words, year in parts) or "Not assessed"
+        return ", ".join(f"{words} ({year})" for words, year in parts) or "Unknown"
 
     def outcome(self) -> str:
         """Why there is no best rule, or nothing if there is one."""

@@ -109,7 +109,7 @@ class SiteSummary:
         if without:
             sentences.append(f"None is clearly precautionary for {_names(without)}.")
         if low := [stock for stock in self._stocks if "SSB below Blim" in stock.status()]:
-            sentences.append(f"SSB was last below Blim for {_names(low)}.")
+            sentences.append(f"The latest SSB is below Blim for {_names(low)}.")
         if untested := [stock for stock in self._stocks if not stock.choice]:
             sentences.append(f"Risk was not evaluated for {_names(untested)}.")
         if self._failures:
@@ -124,7 +124,7 @@ class SiteSummary:
         landed = rows["yield_basis"].map({"landings": " landed", "catch": ""})
         cells = {
             "Stock": [_link(stock) for stock in self._stocks],
-            "Status": rows["status"],
+            "Status": rows["status"].str.replace(" F ", " F\xa0"),
             "Best precautionary rule": [_rule(row) for row in rows.itertuples()],
             "Risk": list(map(risk, rows["risk"], rows["threshold"])),
             "Yield (t)": rows["mean_catch"].map(amount) + landed.where(rows["note"] == "", ""),
@@ -139,6 +139,10 @@ class SiteSummary:
         )
         if (rows["kind"] == "fishery").any():
             caption += " A mixed fishery has its stocks' total landings, and their highest risk."
+        if rows["robust"].eq(False).any():
+            caption += " † Not clearly precautionary in every scenario."
+        if rows["warnings"].any():
+            caption += " ‡ Read the warnings in its report."
         return markup.table(
             pd.DataFrame(cells),
             caption=caption,
@@ -179,16 +183,15 @@ def _names(stocks: Sequence[Published]) -> str:
 
 
 def _link(stock: Published) -> str:
-    name, warnings = stock.record["name"], len(stock.record["warnings"])
-    if (stock.folder / "index.html").is_file():
-        name = link(name, f"{stock.folder.name}/index.html")
-    else:
-        name = text(name)
-    return name + f" *({count(warnings, 'warning')})*".replace(" w", "\xa0w") * bool(warnings)
+    name, page = stock.record["name"], "index.html"
+    words = (
+        link(name, f"{stock.folder.name}/{page}") if (stock.folder / page).is_file() else text(name)
+    )
+    return words + "\xa0‡" * bool(stock.record["warnings"])
 
 
 def _rule(row: Any) -> str:
-    return row.note or row.best_rule + " (not in every scenario)" * (row.robust is False)
+    return row.note or row.best_rule + "\xa0†" * (row.robust is False)
 
 
 def _files(folder: Path) -> str:
@@ -243,7 +246,8 @@ def _figure(families: pd.DataFrame) -> Content:
             spread = 0.5 * ((0.5 + 0.618 * np.arange(len(values))) % 1 - 0.5)
             axes.plot(values, place + spread, "o", color=style.BLUE, ms=4, mew=0, alpha=0.6)
             axes.plot([values.median()] * 2, [place - 0.38, place + 0.38], color=style.INK, lw=1.2)
-        axes.set(xlim=(0, 1.05 * rows[column].max() or 1), ylim=(len(order) - 0.5, -0.5))
+        widest = max(rows[column].max(), 0.01)
+        axes.set(xlim=(-0.03 * widest, 1.05 * widest), ylim=(len(order) - 0.5, -0.5))
         axes.set(xlabel=words, yticks=[])
         axes.hlines(np.arange(1, len(order)) - 0.5, *axes.get_xlim(), color="0.88", lw=0.6)
         axes.spines["left"].set_visible(False)

@@ -242,7 +242,7 @@ def decision_table(found: Findings, names: Sequence[str], label: str, lead: str)
     rows, yields = found.rows.loc[list(names)], "Yield (t)"
     columns: dict[str, tuple[str, Callable[[float], str]]] = {
         "Risk": ("risk", found.risk),
-        "Short-term risk": ("short_risk", found.risk),
+        "Risk, short term": ("short_risk", found.risk),
         "Recovery": ("short_recovery", percent),
         yields: ("mean_catch", amount),
         "Mean change": ("catch_variation", percent),

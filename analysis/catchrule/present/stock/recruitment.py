@@ -10,7 +10,7 @@ from catchrule.present.numbers import amount, listed, ratio
 from catchrule.rounding import GAP, as_given
 from catchrule.stock.load import Stock
 
-RECENT = 10  # year classes
+_RECENT = 10  # year classes
 _CURVES = {
     "constant": ("has no link to SSB", r"\mu"),
     "ricker": ("follows a Ricker curve", r"a\, S\, e^{-b S}"),
@@ -82,7 +82,7 @@ def _figure(stock: Stock) -> Content:
     drawing, [axes] = style.canvas(2.5, left=0.55, right=1.9)
     level = "Mean" if process.bias_correct else "Median"
     keys = axes.plot(ssb, process.curve(ssb), color=style.INK, label=f"{level} in the model")
-    recent = min(RECENT, len(pairs) // 2)
+    recent = min(_RECENT, len(pairs) // 2)
     for part, look in (
         (pairs.iloc[:-recent], {"marker": "o", "color": style.BLUE}),
         (pairs.iloc[-recent:], {"marker": "s", "color": style.ORANGE}),

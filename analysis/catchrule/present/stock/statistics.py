@@ -61,7 +61,7 @@ STATISTICS = {
         "Yield index (t)", amount, f"The root mean square of ${_STEP}$ (Pelletier and Laurec)."
     ),
     "effort_instability": Statistic(
-        "Effort index", ratio, "The root mean square of $F_y / F_{y-1} - 1$ (the same)."
+        "Effort index", ratio, "The same of $F_y / F_{y-1} - 1$, after years with fishing."
     ),
     "mean_f": Statistic("Mean F", ratio, "The mean of $F_y$."),
     "sd_f": Statistic("F sd", ratio, "The standard deviation of $F_y$."),
