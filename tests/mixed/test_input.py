@@ -44,6 +44,7 @@ FAULTS = [
     ({"catch": CATCH + "\nTotal,cod,4"}, "catch.csv, line 4: fleet 'Total' would count"),
     ({"catch": CATCH + "\nSeine,cod,2"}, "line 4: catch 2 is on a row that repeats"),
     ({"catch": CATCH + "\nNet,cod,-2"}, "line 4: catch -2 is below 0"),
+    ({"catch": CATCH + "\nNet,COD,2"}, "line 4: stock 'COD' is not known. Did you mean 'cod'?"),
     ({"catch": CATCH + "\n,cod,2"}, "line 4: fleet is missing"),
     ({"catch": "fleet,stock,category,catch\nT,cod,landings,1\nT,cod,catch,2"}, "line 3: category"),
     ({"catch": "fleet,stock,age,catch\nT,cod,1,1\nS,cod,,2"}, "the catch of 'S' has no age"),
@@ -103,6 +104,15 @@ def test_a_table_as_a_spreadsheet_saves_it_reads_like_a_clean_one(shop):
     )
     (folder / "catch.csv").write_bytes(saved.encode("utf-16"))
     assert_frame_equal(catchrule.check(folder).catchability, clean)
+
+
+def test_a_last_row_is_never_dropped_as_a_footnote(shop):
+    shop.stock()
+    folder = shop.fishery(catch="catch,fleet,stock\n5,Beam trawl,cod\n5,Pair trawl,cod")
+    try:
+        assert len(catchrule.check(folder).catchability) == 2
+    except catchrule.InputError as refusal:
+        assert "line 3: this may be a row or a footnote" in str(refusal)
 
 
 def test_a_fishery_is_not_assessed():

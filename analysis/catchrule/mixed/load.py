@@ -238,6 +238,9 @@ def _warnings(
     settings, found = tables.settings, list(tables.notes)
     if settings.made_up:
         found.insert(0, f"{MADE_UP} {settings.made_up}")
+    for place, fleet in enumerate(tables.fleets):
+        if not any(stock.quota_shares[place] for stock in model.stocks):
+            found.append(f"The fleet '{fleet}' has no catch of any of these stocks.")
     for place, (name, stock) in enumerate(stocks.items()):
         truth = model.stocks[place].model
         general = cautions.about(truth, [], settings.risk)

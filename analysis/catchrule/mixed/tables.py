@@ -1,7 +1,9 @@
 """Read and check the tables that fishery.yml names."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from catchrule.mixed.settings import ALL_FLEETS, FisherySettings
 from catchrule.settings import Array
 from catchrule.stock.folder import file_in
 from catchrule.stock.readers.lowestoft_files import read_data_file
-from catchrule.stock.tables import read_table
+from catchrule.stock.tables import read_table, read_tables
 
 _TEXT = ("stock", "fleet", "area", "from", "to", "category")
 _RANGES = {"year": (0, 9999), "age": (0, 1000), "quarter": (1, QUARTERS), "share": (0, 1)}
@@ -59,12 +61,20 @@ def _read(path: Path, needed: Sequence[str], optional: Sequence[str]) -> Rows:
     read = read_table(path, needed, optional, text)
     if read.empty:
         raise InputError(f"{path} has no rows. Fill it, or leave it out of fishery.yml.")
+    for found in read_tables(path, columns):
+        # A last row with a number only at its start passes for a footnote.
+        if found.skipped and found.cells.columns[0] == needed[-1]:
+            raise InputError(
+                f"{path}, line {found.skipped[0]}: this may be a row or a footnote. Put the column "
+                f"'{needed[0]}' first."
+            )
     rows = Rows(path, read.reindex(columns=columns))
     rows.table.attrs = read.attrs
     for column in columns:
         values = rows.table[column]
         if column in text:
-            rows.table[column] = values.astype(object).where(values.notna() & (values != ""), None)
+            names = [" ".join(name.split()) or None for name in values.astype(object).fillna("")]
+            rows.table[column] = pd.Series(names, values.index, object)
         else:
             low, high = _RANGES.get(column, (0, 1e18))
             remedy = "Give a fraction, not a percentage" if column == "share" else "Correct it"
@@ -80,6 +90,10 @@ def _read(path: Path, needed: Sequence[str], optional: Sequence[str]) -> Rows:
 def _refuse_repeats(rows: Rows, value: str) -> None:
     keys = rows.table.drop(columns=value)
     rows.refuse(keys.duplicated(), value, "is on a row that repeats an earlier one. Keep one")
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
 def _blank_or(value: Any, place: Any) -> Any:
@@ -165,6 +179,10 @@ class Tables:
         if not (category == "catch").all():
             rows.refuse(~is_part, "category", "is neither landings nor discards. Correct it")
         if others := sorted(set(rows.table["stock"]).difference(self.stocks)):
+            for other, stock in product(others, self.stocks):
+                if _bare(other) == _bare(stock):
+                    fault = f"is not known. Did you mean '{stock}'?"
+                    rows.refuse(rows.table["stock"] == other, "stock", fault)
             self.notes.append(
                 f"{rows.path.name}: these stocks are not in the fishery, and their catch is left "
                 f"out: {', '.join(others)}."

@@ -13,6 +13,7 @@ from catchrule.present.numbers import MISSING, amount, change, exact, percent
 from catchrule.rounding import GAP
 
 _TERMS = ("short", "long")
+_HEADINGS = {"landings": "Landed", "discards": "Discards", "profit": "Profit"}
 
 
 def _terms(found: Findings) -> str:
@@ -100,7 +101,7 @@ def _fleet_table(found: Findings, fleet: str) -> Content:
         {"profit": found.money} if found.priced else {}
     )
     columns = {
-        f"{quantity.capitalize()}, {term}": list(found.of_fleet(fleet, term, quantity).map(form))
+        f"{_HEADINGS[quantity]}, {term}": list(found.of_fleet(fleet, term, quantity).map(form))
         for quantity, form in forms.items()
         for term in _TERMS
     }
@@ -124,13 +125,18 @@ def quotas(found: Findings) -> Iterator[Content]:
         tac = found.of_stock(stock, "all", "mean_tac")
         for side in ("over", "under"):
             gap = found.of_stock(stock, "all", f"mean_{side}_tac")
-            columns[f"{stock}, {side}"] = [percent(share) for share in map(relative, gap, tac)]
+            columns[f"{stock}, {side}"] = [_share(share) for share in map(relative, gap, tac)]
     caption = (
         f"Catch over and under each TAC in {found.span('all')}, as a share of the TACs. Years of "
         "excess and of shortfall are added up apart."
     )
     yield _table(found, columns, caption, "tbl-uptake")
     yield _limits(found)
+
+
+def _share(fraction: float) -> str:
+    """Of a TAC, so 100% is no special value."""
+    return f"{fraction:.0%}" if fraction > 0.5 else percent(fraction)
 
 
 def _limits(found: Findings) -> Block | None:
