@@ -106,7 +106,7 @@ def test_200_candidates_give_a_short_advice_and_a_shortlist_with_the_leaders():
     assert len(found.shown) == 12 and {f"R{best + 1}", f"R{steadiest + 1}"} <= set(found.shown)
     words = plain(" ".join(advice.paragraphs(found)))
     assert f"{len(passing)} of the 200 rules are precautionary." in words and len(words) < 1100
-    assert "(tables/decision.csv)" in advice.first_table(found)[1]
+    assert "(tables/decision.csv)" in advice.first_table(found).report["markdown"]
 
 
 def test_landings_are_called_landings():

@@ -33,7 +33,9 @@ def test_an_assessed_stock():
         *("Robustness", "Assessment", "Basis"),
     ]
     assert "SSB in 2020 was 39 390 t, below Blim (69 841 t)" in words
-    assert "No rule is precautionary throughout" in words and "fails under “Poor”" in words
+    assert "No rule is precautionary throughout" in words and re.search(
+        "fails? in the scenario “Poor”", words
+    )
     assert "The last 10 year classes were 41% of the" in words
     assert "With 40 replicates, a risk of 5% cannot be judged" in words
     assert "A shortcut stands in" in words and "innovation sd 0.212" in words

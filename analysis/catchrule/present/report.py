@@ -59,12 +59,13 @@ class StockReport:
         )
 
     def advice(self) -> None:
-        stock, table = self._stock, None
+        stock = self._stock
+        table: Content = None
         if self._found:
             words, table = advice.paragraphs(self._found), advice.first_table(self._found)
         elif stock.indexed:
             quotas = self._tables["index_advice"]
-            words, table = indexed.paragraphs(stock, quotas), [indexed.quota_table(quotas)]
+            words, table = indexed.paragraphs(stock, quotas), indexed.quota_table(quotas)
         else:
             why = "this run simulated nothing" if stock.built else "there is only a yearly summary"
             words = [f"**No rule was tested:** {why}. {state.status(stock)}"]

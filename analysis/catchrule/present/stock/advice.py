@@ -20,7 +20,8 @@ _MOST_NAMED = 8
 def paragraphs(found: Findings) -> list[str]:
     parts = (
         [*_standard(found), *_unfished(found)],
-        [*_yield(found), *_steadiness(found), *_nearest(found), *_robustness(found)],
+        [*_yield(found), *_steadiness(found), *_nearest(found)],
+        [*_robustness(found)],
         [*_short_term(found)],
     )
     return [" ".join(sentences) for sentences in parts if sentences]
@@ -143,7 +144,7 @@ def _steadiness(found: Findings) -> Iterator[str]:
         yield f"{cost} ({amount(lost, 2)}{GAP}t a year)."
     if level:
         richest, verb = catch[level].idxmax(), "is" if len(level) == 1 else "are"
-        which = "it" if len(level) == 1 else found.short(richest)
+        which = "it" if len(level) == 1 else found.mention(richest)
         cheaper = f", and {which} costs {percent(1 - catch[richest] / catch[best])}"
         yield (
             f"{rule_numbers(found, level).capitalize()} {verb} as steady within Monte Carlo error"
@@ -184,13 +185,17 @@ def _robustness(found: Findings) -> Iterator[str]:
         where = "the" if len(scenarios) == 1 else "every"
         subject = f"{rule_numbers(found, holding).capitalize()} stay{'s' * (len(holding) == 1)}"
         yield f"{subject} precautionary in {where} alternative scenario."
+    faults: dict[tuple[bool, str], list[str]] = {}
     for name in (name for name in leaders if name not in holding):
         verdicts = found.verdicts.loc[name]
-        fails = (verdicts == NOT_PRECAUTIONARY).any()
+        fails = bool((verdicts == NOT_PRECAUTIONARY).any())
         where = verdicts.index[verdicts == (NOT_PRECAUTIONARY if fails else BORDERLINE)]
         named = listed((f"“{text(scenario)}”" for scenario in where), 2)
-        verb = "fails" if fails else "is borderline"
-        yield f"{found.short(name).capitalize()} {verb} under {named}."
+        faults.setdefault((fails, f"scenario{'s' * (len(where) > 1)} {named}"), []).append(name)
+    for (fails, named), names in faults.items():
+        verbs = ("fails", "fail") if fails else ("is borderline", "are borderline")
+        subject = rule_numbers(found, names).capitalize()
+        yield f"**{subject} {verbs[len(names) > 1]}** in the {named}."
     if not found.robust:
         yield "No rule that fishes is precautionary in every scenario."
     elif best not in holding:
@@ -294,12 +299,12 @@ def shades(values: pd.Series) -> list[int]:
     return (1 + (markup.DEEPEST_SHADE - 1) * place).round().fillna(0).astype(int).tolist()
 
 
-def first_table(found: Findings) -> list[markup.Content]:
-    lead, pointer = "The decision table.", ""
+def first_table(found: Findings) -> Block | None:
+    lead = "The decision table."
     if found.shortlisted:
-        lead = f"A shortlist of {len(found.shown) - 1} of the {len(found.choice.rules)} rules."
-        pointer = (
-            "The shortlist has the leaders, and a spread of the best trades of yield for "
-            f"steadiness. Every rule is in {markup.link('decision.csv', 'tables/decision.csv')}."
+        lead = (
+            f"A shortlist of {len(found.shown) - 1} of the {len(found.choice.rules)} rules: the "
+            "leaders, and a spread of the best trades of yield for steadiness. All are in "
+            f"{markup.link('decision.csv', 'tables/decision.csv')}."
         )
-    return [decision_table(found, found.shown, "tbl-decision", lead), pointer]
+    return decision_table(found, found.shown, "tbl-decision", lead)

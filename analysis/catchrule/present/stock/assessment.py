@@ -10,7 +10,7 @@ from catchrule.present.numbers import change, count, listed, percent, ratio, who
 from catchrule.present.stock.findings import Findings
 from catchrule.stock.load import Stock
 
-_MOST_INDICES = 8
+_INDICES_A_FIGURE = 4
 _HIGHEST = 5  # ratio of perceived to true that is drawn
 _QUANTITIES = {"ssb": "SSB", "fbar": "F", "recruitment": "recruitment"}
 
@@ -108,22 +108,20 @@ def of_real_data(stock: Stock, tables: Mapping[str, pd.DataFrame]) -> list[Conte
         f"{outcome} in {count(fit.iterations, 'iteration')}. {use}"
     )
     notes = "\n".join(f"- {text(note)}" for note in fit.notes if note not in stock.warnings)
-    return [lead, notes, _residuals_figure(tables["residuals"]), _retrospective_figure(tables)]
+    indices = list(tables["residuals"].dropna(subset="residual").groupby("index", sort=False))
+    starts = range(0, len(indices), _INDICES_A_FIGURE)
+    figures = [_residuals_figure(indices[n : n + _INDICES_A_FIGURE], n) for n in starts]
+    return [lead, notes, _retrospective_figure(tables), figures]
 
 
-def _residuals_figure(residuals: pd.DataFrame) -> Content:
-    known = residuals.dropna(subset="residual")
-    groups = list(known.groupby("index", sort=False))
-    shown = groups[:_MOST_INDICES]
-    if not shown:
-        return None
+def _residuals_figure(shown: list[tuple[str, pd.DataFrame]], number: int) -> Content:
     columns = min(len(shown), 2)
     rows = -(-len(shown) // columns)
     drawing, panels = style.canvas(1.55 * rows + 0.25, rows, columns, left=0.55, gap=(0.5, 0.55))
     for axes, (name, own) in zip(panels, shown, strict=False):
         for above, look in ((True, {"c": style.BLUE}), (False, {"c": "none", "ec": style.RED})):
             part = own[(own["residual"] > 0) == above]
-            areas = 45 * part["residual"].abs().clip(upper=3)
+            areas = 30 * part["residual"].abs().clip(upper=6)
             axes.scatter(part["year"], part["age"], areas, linewidths=0.8 * (not above), **look)
         axes.set_title(style.label(name, 36))
         axes.set_ylim(own["age"].min() - 0.7, own["age"].max() + 0.7)
@@ -134,15 +132,14 @@ def _residuals_figure(residuals: pd.DataFrame) -> Content:
     for axes in panels[len(shown) :]:
         axes.set_visible(False)
     panels[len(shown) - 1].set_xlabel("Year")
-    first = f" for the first {len(shown)} of {len(groups)} indices" * (len(groups) > len(shown))
+    largest = ratio(max(own["residual"].abs().max() for _, own in shown))
     return markup.figure(
         drawing,
-        caption=f"Log residuals by year and age{first}. A filled circle is an index above the "
-        "fit, and an open one below. Area shows size; the largest residual is "
-        f"{ratio(known['residual'].abs().max())}. A run of one kind along a year or an age "
-        "suggests a fault in the index or the model.",
-        alt="Bubble plots of each index's residuals by year and age.",
-        label="fig-residuals",
+        caption="Log residuals by year and age. A filled circle is an index above the fit, and an "
+        f"open one below. Area shows size; the largest here is {largest}. A run of one kind along "
+        "a year or an age suggests a fault in the index or the model.",
+        alt=f"Bubble plots of the residuals of {listed(str(name) for name, _ in shown)}.",
+        label=f"fig-residuals-{number}",
     )
 
 
@@ -160,7 +157,7 @@ def _retrospective_figure(tables: Mapping[str, pd.DataFrame]) -> Content:
             look = {"color": style.SKY, "lw": 1} if peel else {"color": style.INK, "zorder": 3}
             axes.plot(run["year"], run[quantity], marker="o", ms=3, markevery=[-1], **look)
         axes.set(ylim=(0, None), xlabel="Year")
-        style.year_axis(axes.xaxis, 3)
+        style.year_axis(axes.xaxis, 4)
     panels[0].set_title(f"SSB ({style.tonne_axis(panels[0].yaxis, runs['ssb'].max())})")
     panels[1].set_title("F (per year)")
     panels[2].set_title(

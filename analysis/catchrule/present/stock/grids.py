@@ -139,7 +139,7 @@ def _write(axes: style.Axes, cells: pd.Series, dark: np.ndarray) -> None:
 def _name_ticks(axis: style.Axis, values: list[Any], most: int, width: int) -> None:
     names = [style.label(_word(value), width) for value in values]
     if axis.axis_name == "x" and max(map(len, names)) > 4:  # type: ignore[attr-defined]
-        most = min(most, 3)
+        most = 3 if len(values) == 3 else 2
     count = min(most, len(values))
     places = [int((n + 0.5) * len(values) / count) for n in range(count)]  # clear of the edges
     axis.set_ticks(np.add(places, 0.5), [names[place] for place in places])

@@ -54,6 +54,7 @@ def status(stock: Stock) -> str:
         sentences.append(_stood(f"SSB in {ssb[0]} was {exact(ssb[1])}{GAP}t", words))
     if f := latest(history, "fbar"):
         words = [
+            f"{'just ' * (ratio(f[1]) == ratio(points[name]) and f[1] != points[name])}"
             f"{side(f[1], points[name])} {F_POINTS[name]} ({ratio(points[name])})"
             for name in ("fmsy", "flim")
             if name in points
@@ -188,9 +189,11 @@ def catch_scenarios(stock: Stock, tables: Mapping[str, pd.DataFrame]) -> Content
     low = (options["next_ssb"] < stock.points.values["blim"]).tolist()
     cells["Against Blim"] = ["below" if below else "above" for below in low]
     caption = (
-        f"Catch scenarios for {word}{year}{f', after {assumed}' * bool(assumed)}. This forecast "
-        f"has no uncertainty. The last two columns are for SSB in {word}{year + 1}."
+        f"Catch scenarios for {word}{year}{f', after {assumed}' * bool(assumed)}. The forecast "
+        f"leaves out uncertainty. The last two columns are for SSB in {word}{year + 1}."
     )
+    if stock.model.schedule.fished_before_spawning:
+        caption += " Fishing before that spawning is at status quo F, or none after a zero catch."
     return markup.table(
         pd.DataFrame(cells),
         caption=caption,
