@@ -4,6 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import catchrule
+from catchrule.project import SHIPPED
 from mixed.folders import GEAR
 
 CATCH = "fleet,stock,catch\nTrawl,cod,3\nSeine,cod,1"
@@ -118,3 +119,11 @@ def test_a_last_row_is_never_dropped_as_a_footnote(shop):
 def test_a_fishery_is_not_assessed():
     with pytest.raises(catchrule.InputError, match="is a fishery"):
         catchrule.assess("north-sea-roundfish")
+
+
+def test_the_manuals_fishery_yml_is_valid(shop):
+    page = (SHIPPED / "docs" / "mixed-fisheries.md").read_text(encoding="utf-8")
+    folder = shop.fishery(catch=CATCH + "\nSeine,haddock,2")
+    (folder / "fishery.yml").write_text(page.split("```yml")[1].split("```")[0], encoding="utf-8")
+    shares = catchrule.check(folder).catchability["quota_share"]
+    assert list(shares) == pytest.approx([0.75, 0.25, 0, 1])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catchrule.mixed.model import QUARTERS, MixedStock
-from catchrule.population.compiled import kernel
+from catchrule.population.compiled import inline, kernel
 from catchrule.population.kernels import survival_and_mean
 from catchrule.settings import Array
 
@@ -27,13 +27,10 @@ def live_a_year(
     `effort` multiplies each fleet's deployment. `tallied` stacks rates such as kg landed per
     fish, and the take has the axes tally, fleet and replicate.
     """
-    numbers, other, catchability, weight, moves, killed, effort, tallied = (
-        np.require(array, float, "CW") for array in (*sea, moves, killed, effort, tallied)
-    )
-    survivors = numbers.copy()
-    take = np.zeros((len(tallied), *effort.shape))
-    spare = np.empty((numbers.shape[1] + 1, effort.shape[1]))
-    _quarters(survivors, other, catchability, weight, moves, killed, effort, tallied, take, spare)
+    survivors, take = sea.numbers.copy(), np.zeros((len(tallied), *effort.shape))
+    spare = np.empty((survivors.shape[1] + 1, effort.shape[1]))
+    given = (*sea[1:], moves.swapaxes(2, 3), killed, effort, tallied)
+    _quarters(survivors, *(np.require(array, float, "CW") for array in given), take, spare)
     return survivors, take
 
 
@@ -43,7 +40,7 @@ def _quarters(
     other: Array,
     catchability: Array,
     weight: Array,
-    moves: Array,
+    arrivals: Array,
     killed: Array,
     effort: Array,
     tallied: Array,
@@ -56,13 +53,7 @@ def _quarters(
     for age in range(ages):
         for quarter in range(QUARTERS):
             for area in range(areas):
-                for i in range(size):
-                    work[i] = 0.0
-                for fleet in range(fleets):
-                    rate = killed[age, quarter, area, fleet]
-                    if rate != 0:
-                        for i in range(size):
-                            work[i] += rate * effort[fleet, i]
+                _combine(killed[age, quarter, area], effort, work)
                 alive, left = numbers[age, area], spare[area]
                 for i in range(size):
                     luck = catchability[age, i]
@@ -76,13 +67,24 @@ def _quarters(
                             for i in range(size):
                                 take[tally, fleet, i] += rate * work[i]
             for to in range(areas):
-                for i in range(size):
-                    numbers[age, to, i] = 0.0
-                for area in range(areas):
-                    share = moves[age, quarter, area, to]
-                    if share != 0:
-                        for i in range(size):
-                            numbers[age, to, i] += share * spare[area, i]
+                _combine(arrivals[age, quarter, to], spare, numbers[age, to])
+
+
+@inline
+def _combine(weights: Array, rows: Array, total: Array) -> None:
+    """The weighted sum of the first rows. Three at a time, since writing is what costs."""
+    last = weights.size - 1
+    for first in range(0, weights.size, 3):
+        x, y, z = rows[first], rows[min(first + 1, last)], rows[min(first + 2, last)]
+        a = weights[first]
+        b = weights[first + 1] if first + 1 <= last else 0.0
+        c = weights[first + 2] if first + 2 <= last else 0.0
+        if first == 0:
+            for i in range(total.size):
+                total[i] = a * x[i] + b * y[i] + c * z[i]
+        else:
+            for i in range(total.size):
+                total[i] += a * x[i] + b * y[i] + c * z[i]
 
 
 def a_year_older(survivors: Array) -> Array:
