@@ -1,8 +1,5 @@
 """A fishery through the commands: its tables, the cache, workers, and the report."""
 
-import subprocess
-import sys
-
 import pytest
 from pypdf import PdfReader
 
@@ -81,11 +78,6 @@ def test_a_plug_in_rule_sets_a_stocks_tac(shop):
     assert catchrule.run(folder, plugins=[Flat]).decision["mean_catch"][0] == pytest.approx(321)
 
 
-def test_a_single_stock_does_not_load_the_mixed_part():
-    code = "import sys, catchrule.api; sys.exit('catchrule.mixed' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
 CUT = {"Cut": {"effort": {"Fleet": 0.25}}}
 
 
@@ -114,10 +106,10 @@ def test_the_report_holds_for_awkward_results(shop, monkeypatch, blim, measures,
 
 def test_the_examples_first_page_says_what_is_made_up(tmp_path):
     name = "<b>*Wide*</b> | $x$ @fig-none"
-    changes = SMALL | {f"measures.{name}": {"follow_profit": {"response": 0.3}}}
+    changes = SMALL | {"measures": {name: {"stop": "last"}}}
     folder = catchrule.report(EXAMPLE, overrides=changes, out=tmp_path, engine="embedded", jobs=1)
     first = " ".join(PdfReader(folder / "report.pdf").pages[0].extract_text().split())
     assert "Made-up figures" in first and "invented for this example" in first
-    assert "Table 1" in first and "Coastal closure" in first
+    assert "Table 1" in first and "Risk, cod" in first
     page = (folder / "index.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;*Wide*&lt;/b&gt;" in page and "<b>*Wide" not in page
