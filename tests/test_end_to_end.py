@@ -60,7 +60,7 @@ def test_the_first_page_has_the_advice_and_the_whole_decision_table(site):
     expected += [
         f"{best['candidate']} (rule {best.name}) yields most: {best['mean_catch']:.0f}"[:-2]
     ]
-    expected += [f"{number}. {name}" for number, name in enumerate(rules) if RULE not in name]
+    expected += [f"{number}: {name}" for number, name in enumerate(rules) if RULE not in name]
     assert [words for words in expected if squeezed(words) not in first] == []
 
 

@@ -28,7 +28,7 @@ def test_names_the_best_the_steadiest_and_the_cost():
 def test_no_rule_passes():
     words = said((0.4, 8000, 0.3), (0.2, 6000, 0.1), (0.3, 9000, 0.05))
     assert "None of the 3 rules is precautionary." in words
-    assert "lower risk than R2 (rule 2)" in words
+    assert "lower risk than R2 (rule 2)" in words and "can be met without fishing" in words
     assert not re.search("yields most|steadiest|No fishing|even unfished", words)
 
 

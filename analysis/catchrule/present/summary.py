@@ -124,7 +124,9 @@ class SiteSummary:
         landed = rows["yield_basis"].map({"landings": " landed", "catch": ""})
         cells = {
             "Stock": [_link(stock) for stock in self._stocks],
-            "Status": rows["status"].str.replace(" F ", " F\xa0"),
+            "Status": rows["status"].replace(
+                {" above ": "\xa0>\xa0", " below ": "\xa0<\xa0"}, regex=True
+            ),
             "Best precautionary rule": [_rule(row) for row in rows.itertuples()],
             "Risk": list(map(risk, rows["risk"], rows["threshold"])),
             "Yield (t)": rows["mean_catch"].map(amount) + landed.where(rows["note"] == "", ""),
@@ -148,7 +150,7 @@ class SiteSummary:
             caption=caption,
             label="tbl-stocks",
             align="lllrrrl",
-            widths=[3, 3.3, 3.8, 1.1, 1.6, 1.4, 1.8],
+            widths=[2.8, 3.5, 3.8, 1.1, 1.6, 1.4, 1.8],
             shading={"Status": [-2 * ("SSB below Blim" in words) for words in rows["status"]]},
             sort={heading: rows[key].tolist() for heading, key in numbers.items()},
             markdown=["Stock", "Files"],

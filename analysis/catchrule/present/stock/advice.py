@@ -9,7 +9,7 @@ import pandas as pd
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY, Z95
 from catchrule.present import markup
 from catchrule.present.markup import Block, text
-from catchrule.present.numbers import amount, count, exact, listed, percent, tonnes
+from catchrule.present.numbers import amount, count, listed, percent, tonnes
 from catchrule.present.stock.findings import Findings
 from catchrule.present.stock.statistics import cell_widths
 from catchrule.rounding import GAP
@@ -55,10 +55,7 @@ def _standard(found: Findings) -> Iterator[str]:
         verb = "is" if len(passing) == 1 else "are"
         which = f" ({rule_numbers(found, passing)})" * (len(passing) <= _MOST_NAMED)
         yield f"**{len(passing)} of the {len(rules)} rules {verb} precautionary**{which}."
-    yield (
-        f"The standard is that {found.risk_words} ({exact(found.yardsticks.blim)}{GAP}t) in "
-        f"{found.span()} is at most {found.threshold}."
-    )
+    yield f"The standard is that {found.risk_words} in {found.span()} is at most {found.threshold}."
     if len(unsure):
         verb = "is" if len(unsure) == 1 else "are"
         subject = rule_numbers(found, unsure).capitalize()
@@ -71,6 +68,8 @@ def _unfished(found: Findings) -> Iterator[str]:
         yield f"**The stock fails the standard even unfished**, with a risk of {found.risk(risk)}."
     elif verdict == BORDERLINE:
         yield f"**Even unfished the stock is borderline**, with a risk of {found.risk(risk)}."
+    elif found.choice.best is None:
+        yield f"The standard can be met without fishing, at a risk of {found.risk(risk)}."
 
 
 def _alike(found: Findings, statistic: str, name: str, others: Sequence[str]) -> list[str]:
@@ -280,7 +279,8 @@ def decision_table(found: Findings, names: Sequence[str], label: str, lead: str)
         align="ll" + "r" * len(columns),
         shading={
             yields: shades(eligible["mean_catch"]),
-            "Mean change": shades(-eligible["catch_variation"]),
+            # On a root scale, so that one wild rule does not make the rest look alike.
+            "Mean change": shades(-(eligible["catch_variation"] ** 0.5)),
         },
         sort=sort | {"Rule": [found.number[name] for name in names]},
         verdicts=markup.Verdicts(

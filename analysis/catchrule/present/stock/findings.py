@@ -88,7 +88,7 @@ class Findings:
 
     def numbered(self, name: str) -> str:
         """For a table or figure, as plain text."""
-        return f"{self.number[name]}.{GAP}{name}"
+        return f"{self.number[name]}:{GAP}{name}"
 
     def mention(self, name: str) -> str:
         """For a sentence, as Markdown."""
@@ -124,10 +124,11 @@ class Findings:
     @property
     def risk_words(self) -> str:
         """What the standard limits, to be followed by a span of years."""
+        blim = f"Blim ({numbers.exact(self.yardsticks.blim)}{GAP}t)"
         return {
-            "prob1": "the average yearly chance that SSB is below Blim",
-            "prob2": "the chance that SSB falls below Blim at least once",
-            "prob3": "the highest yearly chance that SSB is below Blim",
+            "prob1": f"the average yearly chance that SSB is below {blim}",
+            "prob2": f"the chance that SSB is below {blim} at least once",
+            "prob3": f"the highest yearly chance that SSB is below {blim}",
         }[self.standard.statistic]
 
 
