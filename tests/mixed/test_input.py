@@ -110,10 +110,7 @@ def test_a_table_as_a_spreadsheet_saves_it_reads_like_a_clean_one(shop):
 def test_a_last_row_is_never_dropped_as_a_footnote(shop):
     shop.stock()
     folder = shop.fishery(catch="catch,fleet,stock\n5,Beam trawl,cod\n5,Pair trawl,cod")
-    try:
-        assert len(catchrule.check(folder).catchability) == 2
-    except catchrule.InputError as refusal:
-        assert "line 3: this may be a row or a footnote" in str(refusal)
+    assert len(catchrule.check(folder).catchability) == 2
 
 
 def test_a_fishery_is_not_assessed():

@@ -192,3 +192,9 @@ def test_a_local_number_format_is_read_right_or_refused(tmp_path_factory, units,
     except InputError as error:
         assert "could be" in str(error)
         assert decimals in (0, 3)
+
+
+def test_a_last_row_of_a_number_and_names_is_not_a_footnote(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("catch,price,fleet\n900,2,Beam trawl\n900,,Nephrops trawl\n")
+    assert list(read_table(path, ["catch", "price"], text=["fleet"]).index) == [2, 3]

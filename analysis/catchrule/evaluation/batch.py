@@ -14,11 +14,12 @@ from catchrule.simulation.loop import simulate
 from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.trajectories import Trajectories
 
-# A dataclass that reduces one rule's trajectories to something that JSON can hold.
+# A dataclass that reduces one rule's trajectories to something that JSON can hold. If it has
+# `kept_years`, it is given only that many of the last years.
 Summarise: TypeAlias = Callable[[Trajectories], Any]
 
 _TASK_REPLICATE_YEARS = 3_000_000  # bounds a task's trajectories to about 200 MB
-_MOST_RULES_A_TASK = 16  # enough to share the cost of drawing the futures
+_MOST_RULES_A_TASK = 48  # enough to share the cost of drawing the futures
 _HEAVY = 20_000_000  # replicate-years that repay starting worker processes
 _ASSESSMENT_COST = 200  # of a replicate-year, relative to the shortcut
 
@@ -30,7 +31,7 @@ class _Task:
     summarise: Summarise
 
     def __call__(self) -> list[Any]:
-        runs = simulate(self.model, self.rules)
+        runs = simulate(self.model, self.rules, _kept_years(self.model, self.summarise))
         return [self.summarise(runs.pop(0)) for _ in self.rules]
 
 
@@ -53,7 +54,7 @@ def summaries(
     chunks = [
         (m, chunk)
         for m, model in enumerate(models)
-        for chunk in _chunks(model, missing[m], side_by_side)
+        for chunk in _chunks(missing[m], _most_rules(model, summarise), side_by_side)
     ]
     tasks = [_Task(models[m], [rules[i] for i in chunk], summarise) for m, chunk in chunks]
     with progress(label, sum(map(len, missing))) as advance:
@@ -90,8 +91,16 @@ def _cost(model: OperatingModel) -> int:
     return size * (_ASSESSMENT_COST if model.assessor else 1)
 
 
-def _chunks(model: OperatingModel, places: list[int], side_by_side: int) -> list[list[int]]:
+def _kept_years(model: OperatingModel, summarise: Summarise) -> int:
+    return getattr(summarise, "kept_years", model.simulation.years)
+
+
+def _most_rules(model: OperatingModel, summarise: Summarise) -> int:
+    size = _cost(model) * _kept_years(model, summarise) // model.simulation.years
+    return min(max(_TASK_REPLICATE_YEARS // size, 1), _MOST_RULES_A_TASK)
+
+
+def _chunks(places: list[int], most: int, side_by_side: int) -> list[list[int]]:
     """Equal shares for the workers, dealt like cards so that costly rules are spread."""
-    most = min(max(_TASK_REPLICATE_YEARS // _cost(model), 1), _MOST_RULES_A_TASK)
     count = min(side_by_side * math.ceil(len(places) / most / side_by_side), len(places))
     return [places[first::count] for first in range(count)]

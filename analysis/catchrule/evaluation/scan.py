@@ -27,7 +27,7 @@ class _LongTerm:
     blim: float
 
     def __call__(self, run: Trajectories) -> dict[str, float]:
-        catch, ssb = run["catch"][-self.kept_years :], run["ssb"][-self.kept_years :]
+        catch, ssb = run["catch"], run["ssb"]
         risk = est.mean(est.count(ssb < self.blim) / len(ssb))
         [levels] = pooled(ssb).quantiles([0.05, 0.5, 0.95]).tolist()
         return {

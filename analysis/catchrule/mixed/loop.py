@@ -15,11 +15,10 @@ from catchrule.population.dynamics import Harvest, Population
 from catchrule.rules.base import Rule
 from catchrule.settings import Array
 from catchrule.simulation.futures import futures
+from catchrule.simulation.loop import SPAWNING_PASSES
 from catchrule.simulation.manager import Manager
 from catchrule.simulation.start import make_start
 from catchrule.simulation.streams import Draws, blocks
-
-_SPAWNING_PASSES = 4  # recruits of age 0, F and SSB depend on each other within a year
 
 
 @dataclass(frozen=True)
@@ -116,10 +115,8 @@ class _StockRun:
 
     def tac(self, with_error: bool) -> Array:
         """A rule that controls effort stands for the catch at its F."""
-        excess: float | Array = 1.0
-        if with_error:
-            error = 1.0 if self.now.catch_error is None else self.now.catch_error
-            excess = (1 + self.stock.model.implementation.unreported) * error
+        error = self.now.catch_error
+        excess = error if with_error and error is not None else 1.0
         if self.decision.quota is not None:
             return self.decision.quota * excess
         assert self.decision.f is not None
@@ -183,7 +180,7 @@ class _Run:
             stock.open_year()
         waiting = [stock.recruits_depend_on_f for stock in self.stocks]
         allotted, allowance, survivors, take = self._fish(level)
-        for _ in range(_SPAWNING_PASSES * any(waiting)):
+        for _ in range(SPAWNING_PASSES * any(waiting)):
             for stock, left, waits in zip(self.stocks, survivors, waiting, strict=True):
                 if waits:
                     recruited = stock.truth.numbers.copy()

@@ -20,7 +20,7 @@ from catchrule.settings import (
     explain,
 )
 from catchrule.simulation.settings import MOST_REPLICATES, MOST_YEARS
-from catchrule.stock.settings import FORMAT, Byline
+from catchrule.stock.settings import FORMAT, Byline, of_this_format
 
 BASELINE = "Baseline"
 ALL_FLEETS = "All fleets"
@@ -188,12 +188,7 @@ class FisherySettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _prepare(cls, given: Any) -> Any:
-        if given.get("format", FORMAT) != FORMAT:
-            raise ValueError(
-                f"format is {given['format']!r}, and this catchrule reads format {FORMAT}. "
-                "Correct it, or upgrade catchrule"
-            )
-        given = {k: v for k, v in given.items() if v is not None or k not in cls.model_fields}
+        given = of_this_format(given, cls.model_fields)
         baseline, measures = given.get("baseline", {}), given.get("measures")
         if isinstance(baseline, dict) and isinstance(measures, dict):
             given["measures"] = {name: _over(baseline, own) for name, own in measures.items()}

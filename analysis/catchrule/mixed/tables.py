@@ -16,7 +16,7 @@ from catchrule.mixed.settings import ALL_FLEETS, FisherySettings
 from catchrule.settings import Array
 from catchrule.stock.folder import file_in
 from catchrule.stock.readers.lowestoft_files import read_data_file
-from catchrule.stock.tables import read_table, read_tables
+from catchrule.stock.tables import read_table
 
 _TEXT = ("stock", "fleet", "area", "from", "to", "category")
 _RANGES = {"year": (0, 9999), "age": (0, 1000), "quarter": (1, QUARTERS), "share": (0, 1)}
@@ -61,13 +61,6 @@ def _read(path: Path, needed: Sequence[str], optional: Sequence[str]) -> Rows:
     read = read_table(path, needed, optional, text)
     if read.empty:
         raise InputError(f"{path} has no rows. Fill it, or leave it out of fishery.yml.")
-    for found in read_tables(path, columns):
-        # A last row with a number only at its start passes for a footnote.
-        if found.skipped and found.cells.columns[0] == needed[-1]:
-            raise InputError(
-                f"{path}, line {found.skipped[0]}: this may be a row or a footnote. Put the column "
-                f"'{needed[0]}' first."
-            )
     rows = Rows(path, read.reindex(columns=columns))
     rows.table.attrs = read.attrs
     for column in columns:

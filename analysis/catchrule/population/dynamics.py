@@ -26,10 +26,11 @@ class Population:
     spawned: tuple[Array, ...] = ()  # the SSB of the last `first_age` years, oldest first
 
     def each(self, value: float | Array) -> Array:
-        """`value` as a fresh array with an entry for each replicate."""
-        values = np.empty(self.numbers.shape[1])
-        values[:] = value
-        return values
+        """`value` with an entry for each replicate, as the kernels take it."""
+        shape = self.numbers.shape[1:]
+        if isinstance(value, np.ndarray) and value.shape == shape:
+            return np.ascontiguousarray(value, float)
+        return np.full(shape, value, float)
 
     @property
     def biomass(self) -> Array:
@@ -70,9 +71,11 @@ class Population:
 
     def recruited(self, recruit: Recruit, f: float | Array) -> "Population":
         """A copy with this year's recruits. At age 0 they are spawned this year, fished at `f`."""
-        numbers = self.numbers.copy()
-        numbers[0] = recruit(self.spawned[0] if self.spawned else self.ssb(f))
-        return Population(numbers, self.schedule, self.spawned)
+        return Population(self.numbers.copy(), self.schedule, self.spawned)._recruit(recruit, f)
+
+    def _recruit(self, recruit: Recruit, f: float | Array) -> "Population":
+        self.numbers[0] = recruit(self.spawned[0] if self.spawned else self.ssb(f))
+        return self
 
 
 @dataclass(eq=False)
@@ -109,7 +112,10 @@ class Harvest:
         return kernels.weighted_sum(self.mean_numbers * schedule.bycatch_f, schedule.bycatch_weight)
 
     def next_year(self, recruit: Recruit, schedule: Schedule | None = None) -> Population:
-        """The next 1 January. Recruits of age 0 are those to expect if F stays as it was."""
+        """The next 1 January. It takes over `survivors`, so ask for it only once.
+
+        Recruits of age 0 are those to expect if F stays as it was.
+        """
         spawned = (*self.start.spawned, self.ssb)[1:]
         aged = Population(self.survivors, schedule or self.start.schedule, spawned)
-        return aged.recruited(recruit, self.f)
+        return aged._recruit(recruit, self.f)

@@ -15,7 +15,7 @@ from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTION
 from catchrule.present.stock.choice import VERDICT_ORDER, Choice
 from catchrule.present.stock.indexed import quotas
 from catchrule.present.stock.state import is_proxy, latest, side
-from catchrule.stock.tables import _restore
+from catchrule.stock.tables import restore_text
 
 _TEXT = ("stock", "scenario", "candidate", "name")
 
@@ -37,7 +37,7 @@ class Published:
         path = self.folder / "tables" / f"{name}.csv"
         if not path.is_file():
             return None
-        as_text = dict.fromkeys(_TEXT, _restore)  # a rule may be called "NA" or "007"
+        as_text = dict.fromkeys(_TEXT, restore_text)  # a rule may be called "NA" or "007"
         return pd.read_csv(path, converters=as_text)
 
     @cached_property

@@ -81,9 +81,10 @@ def _show_decision(record: Row, decision: Sequence[Row]) -> None:
     if not rows:
         return
     title = f"{record['name']}: {record['settings']['risk']['horizon']} horizon"
-    if len(rows) > _MOST_ROWS:
+    if len(rows) > _MOST_ROWS and record["kind"] == "stock":
         title += f", the best {_MOST_ROWS} of {len(rows)}"
         rows.sort(key=lambda row: (_VERDICT_ORDER.index(row["verdict"]), -float(row["mean_catch"])))
+        del rows[_MOST_ROWS:]
     columns = {
         **({"Stock": ("stock", str)} if record["kind"] == "fishery" else {}),
         "Rule": ("candidate", str),
@@ -92,7 +93,7 @@ def _show_decision(record: Row, decision: Sequence[Row]) -> None:
         "Variation": ("catch_variation", "{:.0%}".format),
         "Verdict": ("verdict", str),
     }
-    show_table(title, rows[:_MOST_ROWS], columns)
+    show_table(title, rows, columns)
 
 
 def show_stock(tables: Mapping[str, Sequence[Row]]) -> None:

@@ -78,7 +78,10 @@ class Rule(Stabilisers):
         """What `method` returns for each replicate, or an error that names the rule and year."""
         shape = seen.last_tac.shape
         try:
-            values = np.array(method(seen), dtype=float)
+            values = method(seen)
+            if isinstance(values, float) and 0 <= values < np.inf:
+                return np.full(shape, values)
+            values = np.array(values, dtype=float)
         except InputError as error:
             fault = str(error)
         except Exception as error:

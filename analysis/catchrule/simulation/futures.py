@@ -29,7 +29,7 @@ class Conditions:
     estimate_error: Array | None  # ages by replicates, or one row for all ages
     advice_error: Array | None
     index_error: Array | None
-    catch_error: Array | None  # reported catch over quota
+    catch_error: Array | None  # true catch over quota
 
     @property
     def year(self) -> int:
@@ -140,8 +140,8 @@ def futures(model: OperatingModel, start: Draws) -> Iterator[Conditions]:
             advice_error = np.exp(advice.overall_sd * advices.step(draws)[0])
         if index.cv:
             index_error = error_factor(indices.step(draws)[0], index.cv, index.distribution)
-        if taken.cv or taken.overshoot:
+        if taken.cv or taken.overshoot or taken.unreported:
             factor = error_factor(draws.normal("implementation")[0], taken.cv)
-            catch_error = (1 + taken.overshoot) * factor
+            catch_error = (1 + taken.overshoot) * (1 + taken.unreported) * factor
         errors = (estimate_error, advice_error, index_error, catch_error)
         yield Conditions(draws, schedule, assumed, recruits.step(draws), *errors)

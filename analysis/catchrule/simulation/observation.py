@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Protocol
@@ -42,7 +43,7 @@ class Shortcut:
     def __init__(self, model: OperatingModel, start: Start, first: Conditions) -> None:
         self.recruit = model.knowledge.recruit
         self.reported_share = 1 / (1 + model.implementation.unreported)
-        self.recent_f = [start.stock.each(f) for f in start.past.f[-3:]]
+        self.recent_f = deque(map(start.stock.each, start.past.f[-3:]), maxlen=3)
 
     def estimate(self, truth: Population, now: Conditions) -> Estimate:
         exact = Population(truth.numbers, now.assumed, truth.spawned)
@@ -50,7 +51,7 @@ class Shortcut:
         return estimate if now.estimate_error is None else misjudged(estimate, now.estimate_error)
 
     def record(self, harvest: Harvest, now: Conditions) -> None:
-        self.recent_f = [*self.recent_f[-2:], harvest.f * self.reported_share]
+        self.recent_f.append(harvest.f * self.reported_share)
 
 
 def misjudged(estimate: Estimate, error: Array) -> Estimate:

@@ -113,10 +113,13 @@ def _with_units_row(header: list[str], body: Rows) -> list[str]:
 def _drop_footnotes(body: Rows) -> list[int]:
     labels = [cells[0] for cells in body.values()]
     numbered = bool(labels) and (is_number(labels[0]) or as_age(labels[0]) is not None)
+    # Where rows hold names, a number followed by words is a row too.
+    first_row = next(iter(body.values()), [])
+    worded = any(not (is_number(cell) or is_missing(cell)) for cell in first_row[1:])
     skipped: list[int] = []
     for line in reversed(list(body)):
         labels.pop()
-        if not _is_footnote(body[line], labels, numbered):
+        if not _is_footnote(body[line], [] if worded else labels, numbered):
             break
         skipped.insert(0, line)
         del body[line]

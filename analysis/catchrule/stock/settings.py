@@ -1,6 +1,6 @@
 """The schema of stock.yml, and changes to it by dotted keys."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from typing import Annotated, Any, Literal, Self
 
@@ -180,14 +180,7 @@ class StockSettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _check_format(cls, given: Any) -> Any:
-        """Also reads a block with nothing in it, such as a bare `observation:`, as left out."""
-        if given.get("format", FORMAT) != FORMAT:
-            raise ValueError(
-                f"format is {given['format']!r}, and this catchrule reads format {FORMAT}. "
-                "Correct it, or upgrade catchrule"
-            )
-        empty = {k for k, v in given.items() if v is None and k in cls.model_fields} - {"scan"}
-        return {key: value for key, value in given.items() if key not in empty}
+        return of_this_format(given, cls.model_fields.keys() - {"scan"})
 
     @field_validator("scenarios")
     @classmethod
@@ -203,6 +196,16 @@ class StockSettings(Settings):
                         f"{', '.join(SCENARIO_KEYS)}"
                     )
         return flat
+
+
+def of_this_format(given: Mapping[str, Any], optional: Collection[str]) -> dict[str, Any]:
+    """Without the optional blocks that have nothing in them, such as a bare `observation:`."""
+    if given.get("format", FORMAT) != FORMAT:
+        raise ValueError(
+            f"format is {given['format']!r}, and this catchrule reads format {FORMAT}. "
+            "Correct it, or upgrade catchrule"
+        )
+    return {key: value for key, value in given.items() if value is not None or key not in optional}
 
 
 def validate(given: Mapping[str, Any], place: str) -> StockSettings:

@@ -40,7 +40,7 @@ def read_table(
     frame = pd.DataFrame(index=table.cells.index)
     for name, column in columns.items():
         if name in text:
-            frame[name] = table.text(column).map(_restore).astype(str)
+            frame[name] = table.text(column).map(restore_text).astype(str)
         else:
             frame[name] = read_quantity(numeric, column, name)
     frame.attrs["ignored"] = [column for column in table.cells if column not in columns.values()]
@@ -140,5 +140,5 @@ def _quote(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\n]', text) else text
 
 
-def _restore(text: str) -> str:
+def restore_text(text: str) -> str:
     return text[1:] if text.startswith("'") and _NEEDS_APOSTROPHE.match(text) else text
