@@ -106,7 +106,7 @@ def _manager(private: Path, environment: dict[str, str]) -> type[AsyncKernelMana
             *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"),
             "--InteractiveShellApp.ignore_cwd=True",
             "--HistoryManager.enabled=False",
-            "--log-level=ERROR",
+            "--log-level=CRITICAL",  # a normal shutdown can log an error
         ],
     )
     sockets = str(private / "kernel")

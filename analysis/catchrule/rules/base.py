@@ -67,6 +67,9 @@ class Rule(Stabilisers):
             and getattr(self, name) != field.default
         ]
 
+    def _never_fishes(self) -> bool:
+        return False
+
     def _suspension_ssb(self) -> float | None:
         return self.suspend_below
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from catchrule.errors import InputError, suggest
 from catchrule.rules.base import Rule
-from catchrule.rules.constant import UNFISHED, ConstantF
+from catchrule.rules.constant import UNFISHED
 from catchrule.rules.library import Library
 from catchrule.settings import explain
 
@@ -26,9 +26,7 @@ class Candidate:
 
     @property
     def unfished(self) -> bool:
-        rule = self.rule
-        closed = isinstance(rule, ConstantF) and rule.f == 0 and not rule.two_step
-        return closed and not rule.stabilised
+        return self.rule._never_fishes()
 
     @property
     def parameters(self) -> dict[str, Any]:

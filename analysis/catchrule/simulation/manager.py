@@ -28,7 +28,10 @@ class Decision:
 class Manager:
     def __init__(self, model: OperatingModel, rule: Rule, start: Start, first: Conditions) -> None:
         self.model, self.rule, self.start, self.first = model, rule, start, first
-        self.by_effort = isinstance(rule, FRule) and rule.control == "effort"
+        # The unfished run needs no TAC, and so no assessment.
+        self.by_effort = rule._never_fishes() or (
+            isinstance(rule, FRule) and rule.control == "effort"
+        )
         self.observer = self._make_observer()
         self.survey = Survey(model, start, first)
         self.estimate: Estimate | None = None  # this year's, if one was made

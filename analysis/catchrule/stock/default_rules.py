@@ -21,8 +21,8 @@ def default_rules(points: Mapping[str, float]) -> list[dict[str, Any]]:
     ]
     if points.get("status_quo"):
         rules.append({"rule": "constant_f", "f": "status_quo"})
-    if points.get("msy"):
-        rules.append({"rule": "constant_catch", "catch": "0.5 msy"})
+    if points.get("last_catch"):
+        rules.append({"rule": "constant_catch", "catch": "last_catch"})
     return rules
 
 
