@@ -27,8 +27,10 @@ def test_a_stocks_own_assessment_still_gives_its_history(shared, tmp_path):
     ("study", "stocks", "overrides", "message"),
     [
         (multi_annual_tacs, ["north-sea-cod", "northern-hake"], {}, "takes one stock"),
-        (multi_annual_tacs, [], {"rules": []}, "its own rules"),
+        (multi_annual_tacs, [], {"rules": []}, "sets this itself"),
         (multi_annual_tacs, [], {"simulation.years": 3}, "at least 6 years"),
+        (multi_annual_tacs, ["north-sea-roundfish"], {}, "is a fishery"),
+        (implicit_procedure, [], {"assessment": None}, "sets this itself"),
         (feedback_rule, [], {"index.cvv": 0.3}, "unknown key 'cvv'"),
         (feedback_rule, ["northern-hake"] * 2, {}, "Two of the stocks"),
         (implicit_procedure, [], {"assessment.modl": "xsa"}, "unknown key 'modl'"),

@@ -62,7 +62,7 @@ def test_the_papers_own_tables_bear_out_its_claims(results, shown, verdict):
 
     grid = grid.assign(extinct_over_1=0.0)
     report = FeedbackRuleReport(replace(results, tables=results.tables | {"grid": grid}))
-    assert verdict(report, "raise extinction") == "Does not hold"
+    assert verdict(report, "raise extinction") == "Fails"
     assert "does not raise the share" in shown(report, ["finding"])
 
 

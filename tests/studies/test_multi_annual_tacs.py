@@ -64,9 +64,9 @@ def test_the_report_follows_the_results(results, published, shown, verdict):
     report = MultiAnnualTacsReport(results)
     assert f"an SSB of {published.loc['theta_prob1_5'].ours.iloc[0]:.1f} times" in shown(report)
     assert verdict(report, "only 5% of years") == "Holds"
-    assert verdict(report, "Zero TACs") == "Holds in part"  # they fall with Φ
+    assert verdict(report, "Zero TACs") == "Partly"  # they fall with Φ
 
     never_safe = results.comparison.copy()
     never_safe.loc[never_safe.quantity.isin(THRESHOLDS), ["ours", "se"]] = np.nan
     other = replace(results, tables=results.tables | {"comparison": never_safe})
-    assert verdict(MultiAnnualTacsReport(other), "only 5% of years") == "Does not hold"
+    assert verdict(MultiAnnualTacsReport(other), "only 5% of years") == "Fails"

@@ -18,12 +18,18 @@ from catchrule.evaluation.workers import Workers
 from catchrule.performance import estimators as est
 from catchrule.performance.risk import Z95
 from catchrule.performance.statistics import Yardsticks, statistics
-from catchrule.population.recruitment import Constant
 from catchrule.rules.constant import UNFISHED
 from catchrule.simulation.start import starting_f
 from catchrule.simulation.trajectories import Trajectories
 from catchrule.stock.load import Stock
-from catchrule.studies.design import Changes, Stocks, configure, only_stock, study_record
+from catchrule.studies.design import (
+    Changes,
+    Stocks,
+    configure,
+    constant_recruitment,
+    only_stock,
+    study_record,
+)
 
 STOCK = "north-sea-cod"
 TARGETS = ("fmax", "f01")
@@ -92,8 +98,7 @@ def _configure(name: Any, overrides: Changes | None) -> dict[str, Stock]:
     """By error level. Recruitment does not depend on the stock, which starts overfished."""
     own = configure(name, {}, None)
     paper: dict[str, Any] = SETTINGS | (_OF_DEFAULT_STOCK if own.key == STOCK else {})
-    if not isinstance(own.model.recruitment.curve, Constant):
-        paper["recruitment"] = {"model": "constant"}
+    paper |= constant_recruitment(own)
     model = configure(name, paper, overrides).model
     if (fmax := model.equilibrium.fmax) is None:
         raise InputError(f"{own.name} has no Fmax, which this study aims at. Name another stock.")

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 from catchrule.assessment.settings import Assessment
 from catchrule.errors import InputError
 from catchrule.evaluation.results import describe_run, new_record
-from catchrule.project import find_stock
+from catchrule.population.recruitment import Constant
+from catchrule.project import STOCK_FILE, find_stock
 from catchrule.simulation.assessor import FullAssessment
 from catchrule.stock import cautions
 from catchrule.stock.load import Stock, load_stock
@@ -23,19 +24,15 @@ _CLEARED = (
     *("observation", "advice_error", "index", "implementation", "forecast"),
     *("horizons", "risk", "scenarios", "tuning", "scan", "simulation.max_fbar", "simulation.tac"),
 )
-_BARE = dict.fromkeys(_CLEARED) | {"rules": [{"rule": "constant_f", "f": 0}]}
+_OWN = ("rules", "scenarios", "tuning")
+_BARE = dict.fromkeys(_CLEARED) | {"rules": [{"rule": "constant_catch", "catch": 0}]}
 
 
 def configure(
     stock: str | Path, paper: Changes, overrides: Changes | None, fixed: Changes | None = None
 ) -> Stock:
     """The paper's settings, then the user's, then those that make a treatment what it is."""
-    for key in overrides or {}:
-        if key.split(".")[0] in ("rules", "scenarios", "tuning"):
-            raise InputError(
-                f"-p {key}: a study has its own rules and scenarios. Use `catchrule report` to "
-                "try others."
-            )
+    _check(stock, paper, overrides or {})
     changes: dict[str, Any] = {}
     for layer in (_BARE, paper, overrides or {}, fixed or {}):
         changes = {key: value for key, value in changes.items() if key not in layer} | dict(layer)
@@ -45,6 +42,23 @@ def configure(
     if loaded.settings.simulation.years < FEWEST_YEARS:
         raise InputError(f"-p simulation.years: a study needs at least {FEWEST_YEARS} years.")
     return loaded
+
+
+def _check(stock: str | Path, paper: Changes, overrides: Changes) -> None:
+    if not (find_stock(stock) / STOCK_FILE).is_file():
+        raise InputError(f"{stock} is a fishery, and a study takes single stocks. Name those.")
+    for key in overrides:
+        picks_method = key in ("assessment", "assessment.model", "assessment.in_loop")
+        if key.split(".")[0] in _OWN or (picks_method and "assessment" in paper):
+            raise InputError(
+                f"-p {key}: the study sets this itself. Use `catchrule report` to try another."
+            )
+
+
+def constant_recruitment(stock: Stock) -> dict[str, Any]:
+    """The change that makes recruitment independent of SSB, if one is needed."""
+    is_so = isinstance(stock.model.recruitment.curve, Constant)
+    return {} if is_so else {"recruitment": {"model": "constant"}}
 
 
 def _put_in_loop(stock: Stock, method: Assessment | None) -> None:

@@ -20,7 +20,14 @@ from catchrule.performance.statistics import risk
 from catchrule.settings import Array
 from catchrule.simulation.trajectories import Trajectories
 from catchrule.stock.load import Stock
-from catchrule.studies.design import Changes, Stocks, configure, only_stock, study_record
+from catchrule.studies.design import (
+    Changes,
+    Stocks,
+    configure,
+    constant_recruitment,
+    only_stock,
+    study_record,
+)
 
 STOCK = "celtic-sea-cod"
 INTERVALS = (1, 2, 3, 4, 5, 10)
@@ -68,7 +75,8 @@ _PUBLISHED = {
 
 def run(stocks: Stocks = (), overrides: Changes | None = None, **workers: Any) -> Results:
     """Tables: performance, equilibrium, example, methods and comparison."""
-    stock, pool = configure(only_stock(stocks, STOCK), SETTINGS, overrides), Workers(**workers)
+    pool, name = Workers(**workers), only_stock(stocks, STOCK)
+    stock = configure(name, SETTINGS | constant_recruitment(configure(name, {}, None)), overrides)
     grid = _simulate_grid(stock, pool)
     rows = [(*cell, name, *pair) for cell in grid for name, pair in grid[cell]["whole"].items()]
     tables = {

@@ -106,8 +106,8 @@ class CompositeRulesReport(StudyReport):
                 "The paper's estimates both points again each year, from the last year's weights.",
                 f"Short- and long-term yield are means of years {years}. The changes are root mean "
                 f"squares of the steps into years {steps} (the paper's equations 7 to 10).",
-                f"Under the worst rule for each, {percent(failed, 1)} of fits failed, and F was at "
-                f"its cap in {percent(capped)} of long-term years.",
+                f"Under the worst rule, {percent(failed, 1)} of fits failed. F was at "
+                f"its cap in up to {percent(capped)} of long-term years.",
             ),
         ]
 
@@ -132,7 +132,7 @@ class CompositeRulesReport(StudyReport):
         ]
 
     def _transition(self) -> Content:
-        drawing, panels = style.canvas(3.7, 2, 3, gap=(0.2, 0.2), sharex=True, sharey="row")
+        drawing, panels = style.canvas(4.0, 2, 3, gap=(0.2, 0.2), sharex=True, sharey="row")
         scales = {"fbar": self._points["fmax"], "catch": self._points["msy"]}
         for column, weight in enumerate(_SHOWN_WEIGHTS):
             run = rows(self._tables["trajectories"], errors="high", target="fmax", weight=weight)
@@ -155,7 +155,7 @@ class CompositeRulesReport(StudyReport):
         )
 
     def _criteria(self, target: str, original: str) -> Content:
-        drawing, panels = style.canvas(4.0, 2, 3, left=0.8, bottom=0.72, gap=(0.55, 0.35))
+        drawing, panels = style.canvas(3.55, 2, 3, left=0.8, bottom=0.72, gap=(0.55, 0.35))
         cells = ((horizon, statistic) for horizon in _HORIZONS for statistic in _CRITERIA)
         for axes, (horizon, statistic) in zip(panels, cells, strict=True):
             table = self._by_weight(statistic, horizon, target)

@@ -61,7 +61,7 @@ class FeedbackRuleReport(StudyReport):
             f"{span(free)} without.** The paper found {span(paper[DELTAS[0]])}, and "
             f"{span(paper[NO_LIMIT])}. Here "
             f"{count(len(self._names), 'stock')} {'were' if len(self._names) > 1 else 'was'} "
-            f"simulated. One counts if its SSB falls below {self._extinct} in more than 1% of "
+            f"simulated. A stock counts if its SSB falls below {self._extinct} in more than 1% of "
             "runs.",
             "Those figures let the limit hold back a closure. If a closure takes effect at once, "
             f"the share under the same limit is {span(at_once.loc[DELTAS[0]])} "

@@ -35,7 +35,7 @@ def _backdrop(axes: Axes, tables: Tables, stock: str) -> list[Any]:
 
 def curves(tables: Tables, names: Mapping[str, str], number: int) -> Content:
     down = (len(names) + 1) // 2
-    drawing, panels = style.canvas(1.85 * down + 0.6, down, 2, bottom=0.95, gap=(0.75, 0.72))
+    drawing, panels = style.canvas(2.45 * down + 0.6, down, 2, bottom=0.95, gap=(0.75, 0.72))
     handles: dict[str, Any] = {}
     for axes, (stock, name) in zip(panels, names.items(), strict=False):
         moves = rows(tables["arrows"], stock=stock)
@@ -68,7 +68,7 @@ def clouds(tables: Tables, stock: str, name: str) -> Content:
     found = found[found["treatment"].isin(list(TREATMENTS))]
     years = found["year"].unique()
     drawing, panels = style.canvas(
-        3.75, 3, len(years), bottom=0.72, gap=(0.2, 0.32), sharex=True, sharey=True
+        3.9, 3, len(years), bottom=0.72, gap=(0.2, 0.32), sharex=True, sharey=True
     )
     cells = ((treatment, year) for treatment in TREATMENTS for year in years)
     for axes, (treatment, year) in zip(panels, cells, strict=True):

@@ -128,18 +128,18 @@ class ImplicitProcedureReport(StudyReport):
         pages = [stocks[first : first + _PANELS] for first in range(0, len(stocks), _PANELS)]
         shown = [stock for stock in _CLOUD_STOCKS if stock in stocks] or stocks[:2]
         return [
+            markup.section("Other recruitment", self._variants_table()),
             markup.section(
                 "Equilibria and reference points",
+                self._points_table(),
                 [
                     figures.curves(self._tables, {key: self._names[key] for key in page}, number)
                     for number, page in enumerate(pages, 1)
                 ],
-                self._points_table(),
             ),
             markup.section(
                 "Single runs", [figures.clouds(self._tables, s, self._names[s]) for s in shown]
             ),
-            markup.section("Other recruitment", self._variants_table()),
         ]
 
     def _points_table(self) -> Content:

@@ -32,7 +32,7 @@ def equilibrium(curve: pd.DataFrame) -> Content:
 
 def two_methods(example: pd.DataFrame, blim: float) -> Content:
     drawing, panels = style.canvas(
-        5.4, 4, 2, bottom=0.7, gap=(0.2, 0.33), sharex=True, sharey="row"
+        4.7, 4, 2, bottom=0.7, gap=(0.2, 0.33), sharex=True, sharey="row"
     )
     for column, (aim, method) in enumerate(_METHODS.items()):
         run = rows(example, aim=aim).set_index("year")

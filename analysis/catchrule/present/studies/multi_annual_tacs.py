@@ -98,6 +98,7 @@ class MultiAnnualTacsReport(StudyReport):
                 f"Each pair of Φ and Θ has {self._runs}, on the same random numbers.",
                 f"Estimates have a CV of {settings['observation']['cv']:g} at each age, and the "
                 f"management lag is {settings['simulation']['lag']} years.",
+                f"Recruitment follows the {settings['recruitment']['model']} model.",
                 "π1 is the share of runs that ever fall below Blim (prob2 in a stock's report), "
                 "and π2 the share of years below it (prob1).",
                 "The paper's table prints a mean recruitment of 3.109 million, but its equilibria "

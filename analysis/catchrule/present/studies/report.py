@@ -1,5 +1,6 @@
 """What every study's report is made of."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, ClassVar, NamedTuple
@@ -11,7 +12,7 @@ from catchrule.present import markup, numbers
 from catchrule.present.markup import Content, code, text
 from catchrule.present.provenance import provenance
 
-HOLDS, IN_PART, FAILS, UNTESTED = "Holds", "Holds in part", "Does not hold", "Not tested"
+HOLDS, IN_PART, FAILS, UNTESTED = "Holds", "Partly", "Fails", "Untested"
 _SHADES = {HOLDS: 2, IN_PART: -1, FAILS: -3, UNTESTED: 0}
 _MOST_NAMED = 8
 
@@ -83,10 +84,11 @@ class StudyReport(ABC):
         frame = pd.DataFrame(found, columns=["The paper", "We find", "Verdict"])
         table = markup.table(
             frame,
-            caption=f"The claims of {self.paper}, in our words, beside our results.",
+            caption=f"The claims of {self.paper}, in our words, beside our results. Partly means "
+            "that some parts of a claim hold, or that it holds in some cases.",
             label="tbl-claims",
             align="lll",
-            widths=[4, 5, 1.7],
+            widths=[4, 5.5, 1.1],
             shading={"Verdict": [_SHADES[verdict] for verdict in frame["Verdict"]]},
             markdown=["The paper", "We find"],
         )
@@ -108,13 +110,16 @@ class StudyReport(ABC):
         return numbers.listed(map(self._name, keys), _MOST_NAMED) or "none"
 
     def _cautions(self) -> Content:
-        """A warning that several stocks share is given once."""
-        shared: dict[str, list[str]] = {}
+        """Warnings that differ only in their numbers are given once."""
+        alike: dict[str, dict[str, str]] = {}
         for key, stock in self._record["stocks"].items():
             for warning in stock["warnings"]:
-                shared.setdefault(warning, []).append(key)
-        commonest = sorted(shared, key=lambda warning: -len(shared[warning]))
-        lines = [f"{self._listed(shared[w])}: {text(w)}" for w in commonest[:_MOST_NAMED]]
+                alike.setdefault(re.sub(r"\d[\d.\s]*", "", warning), {}).setdefault(key, warning)
+        commonest, lines = sorted(alike.values(), key=len, reverse=True), []
+        for by_stock in commonest[:_MOST_NAMED]:
+            first, *others = by_stock
+            likewise = f" Likewise {self._listed(others)}." if others else ""
+            lines.append(f"{self._name(first)}: {text(by_stock[first])}{likewise}")
         if more := commonest[_MOST_NAMED:]:
             lines.append(f"There are {len(more)} more in run.json.")
         return ["Cautions about the stocks:", bullets(*lines)] if lines else None
