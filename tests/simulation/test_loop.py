@@ -241,3 +241,10 @@ def test_weights_vary_with_their_cv_and_along_cohorts(tmp_path):
         0.6, abs=0.02
     )
     assert lag_one(logs) == pytest.approx(0, abs=0.02)
+
+
+def test_status_quo_f_lasts_through_a_long_lag_though_the_stock_changes(tmp_path):
+    folder = write_stock(tmp_path, {"numbers": [1000, 3000, 100, 50, 20]})
+    changes = {"simulation.lag": 3, "simulation.start": None, "reference_points.status_quo": 0.5}
+    _, run = trajectories(folder, F, changes)
+    assert_allclose(run["fbar"][:4, 0], [0.5, 0.5, 0.5, 0.3])

@@ -1,6 +1,7 @@
 """One rule at work on one block of replicates: observe, assess, decide."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -39,7 +40,7 @@ class Manager:
         self.balance = start.stock.each(0)
         self.reported_catch = start.stock.each(start.past.catch or 0)
         # The decisions already made for this year and those that follow.
-        self.decided = deque(self._opening() for _ in range(model.simulation.lag))
+        self.decided = deque(self._openings())
         tac = model.simulation.tac if model.simulation.tac is not None else start.past.tac
         last_tac = self.reported_catch if tac is None else start.stock.each(tac)
         self.latest = self.decided[-1] if self.decided else Decision(last_tac, tac=last_tac)
@@ -70,11 +71,14 @@ class Manager:
         make = Shortcut if self.model.assessor is None else self.model.assessor.observer
         return make(self.model, self.start, self.first)
 
-    def _opening(self) -> Decision:
-        """Until the rule's first TAC: the TAC in force, or the catch at an unchanged F."""
+    def _openings(self) -> Iterator[Decision]:
+        """Until the rule's first TAC: the TAC in force, or each year's catch at an unchanged F."""
         stock, tac = self.start.stock, self.model.simulation.tac
-        quota = stock.fish(self.start.past.status_quo_f).catch if tac is None else stock.each(tac)
-        return Decision(quota, tac=quota)
+        for _ in range(self.model.simulation.lag):
+            year = stock.fish(self.start.past.status_quo_f)
+            quota = year.catch if tac is None else stock.each(tac)
+            yield Decision(quota, tac=quota)
+            stock = year.next_year(self.model.knowledge.recruit)
 
     def _perceive(self, truth: Population, now: Conditions) -> Perception:
         latest, knowledge = self.latest, self.model.knowledge
