@@ -16,7 +16,7 @@ from catchrule.stock import conditioning, recruitment
 from catchrule.stock.conditioning import Conditioned
 from catchrule.stock.dataset import Dataset
 from catchrule.stock.history import year_classes
-from catchrule.stock.settings import Recruitment, StockSettings
+from catchrule.stock.settings import DEFAULT_RECRUITMENT, Recruitment, StockSettings
 
 STATUS_QUO_YEARS = 3
 
@@ -46,7 +46,7 @@ def build_model(settings: StockSettings, data: Dataset, history: pd.DataFrame) -
     if not assessed:
         simulation = simulation.model_copy(update={"first_year": settings.simulation.first_year})
 
-    chosen = settings.recruitment or Recruitment(model="segmented", autocorrelation="fitted")
+    chosen = settings.recruitment or Recruitment.model_validate(DEFAULT_RECRUITMENT)
     pairs = year_classes(history, schedule.first_age, chosen.years)
     settled = recruitment.settle(chosen, pairs, simulation.calendar, assessed)
     curve = settled.process.curve

@@ -49,6 +49,7 @@ SCENARIO_KEYS = (
     "simulation.max_f",
     "simulation.max_fbar",
 )
+DEFAULT_RECRUITMENT = {"model": "segmented", "autocorrelation": "fitted"}
 _PARAMETERS = ("mean", "a", "b", "sigma", "bandwidth")
 _NOISE = ("sigma", "autocorrelation", "clip", "bootstrap")
 _RECRUITMENT_KEYS = {
@@ -227,6 +228,9 @@ def overridden(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     """A copy with each dotted key set. Another recruitment model or period is fitted anew."""
     changed = deepcopy(dict(given))
     old = changed.get("recruitment")
+    adjusts = any(key.startswith("recruitment.") for key in changes)
+    if old is None and adjusts and "recruitment.model" not in changes:
+        changed["recruitment"] = dict(DEFAULT_RECRUITMENT)
     if isinstance(old, dict) and any(
         changes.get(f"recruitment.{key}", old.get(key)) != old.get(key)
         for key in ("model", "years")
