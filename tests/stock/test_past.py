@@ -1,8 +1,10 @@
 """How a stock's tables by year become its start, its fleet and its first advice."""
 
 import pytest
+from numpy.testing import assert_allclose
 
 from builders import write_stock
+from catchrule import InputError
 from catchrule.stock.load import load_stock
 from stock import made_up_stock
 
@@ -19,3 +21,22 @@ def test_a_scenario_can_scale_the_default_recruitment(tmp_path):
     base, low = (model.recruitment for model in stock.models.values())
     assert low.curve.a == pytest.approx(0.7 * base.curve.a)
     assert low.autocorrelation == base.autocorrelation != 0
+
+
+@pytest.mark.parametrize("left_out", ["landings", "discards"])
+def test_landings_or_discards_alone_split_the_catch_as_both_do(tmp_path, left_out):
+    table = made_up_stock.at_age()
+    for part, share, size in (("landings", 0.6, 1.2), ("discards", 0.4, 0.7)):
+        table[f"{part}_numbers"] = share * table["catch_numbers"]
+        table[f"{part}_weight"] = size * table["catch_weight"]
+    table = table.drop(columns=[f"{left_out}_numbers", f"{left_out}_weight"])
+    schedule = assessed_stock(tmp_path, table).model.schedule
+    assert_allclose(schedule.landed_weight / schedule.catch_weight, 0.6 * 1.2)
+
+
+def test_stock_weights_never_stand_in_for_catch_weights_unannounced(tmp_path):
+    table = made_up_stock.at_age()
+    with pytest.raises(InputError, match="there is landings_weight but no catch_weight"):
+        assessed_stock(tmp_path, table.rename(columns={"catch_weight": "landings_weight"}))
+    stock = assessed_stock(tmp_path, table.drop(columns="catch_weight"))
+    assert any("stock weights stand in" in warning for warning in stock.warnings)

@@ -17,6 +17,8 @@ from catchrule.stock.smoothing import lowess
 VARYING = ("selectivity", "catch_weight", "stock_weight")
 _BIOLOGY = ("maturity", "natural_mortality", "f_before_spawning", "m_before_spawning", "fecundity")
 _NEARLY_CLOSED = 0.1  # of the mean Fbar: such a year says little about selectivity
+_ROUNDING = 0.05  # landings this near to the catch leave no discards
+_Part = tuple[pd.DataFrame, pd.DataFrame]  # numbers and tonnes, years by ages
 _NEEDED = ("numbers", "f", "stock_weight", "maturity", "natural_mortality")
 
 
@@ -78,6 +80,13 @@ def condition(
 def _last_assessed_year(at_age: pd.DataFrame) -> int:
     if missing := [name for name in _NEEDED if name not in at_age]:
         raise InputError(f"at_age: there is no column for {', '.join(missing)}. Add it.")
+    for total in ("catch_numbers", "catch_weight"):
+        parts = [total.replace("catch", part) for part in ("landings", "discards", "bycatch")]
+        if total not in at_age and (part := next((p for p in parts if p in at_age), None)):
+            raise InputError(
+                f"at_age: there is {part} but no {total}. Add it, for the total catch. If all "
+                "is landed, the two are the same."
+            )
     known = matrix(at_age, "numbers").notna() & matrix(at_age, "f").notna()
     if not known.all(axis=1).any():
         raise InputError("at_age: no year has numbers and f at every age. Fill them in.")
@@ -110,21 +119,38 @@ def _fleet_series(
         weight = ((weight - share * other_weight) / (1 - share)).where(share < 0.999)
         f, caught = f * (1 - share), caught - other
     weight = weight.where(weight > 0)
-    if "landings_numbers" in past and "discards_numbers" in past:
-        landed, discarded = (matrix(past, f"{part}_numbers") for part in ("landings", "discards"))
-        if (discarded > 0).any(axis=None):
-            kept, lost = (
-                (numbers * matrix(past, f"{part}_weight").fillna(weight)).where(numbers > 0, 0)
-                for numbers, part in ((landed, "landings"), (discarded, "discards"))
-            )
-            fraction = landed / (landed + discarded.fillna(0))
-            ages["landed_fraction"] = _recent_mean(fraction, years).fillna(1)
-            ages["landed_share"] = _recent_mean(kept / (kept + lost), years).fillna(1)
+    (landed, kept), (discarded, lost) = _landings_and_discards(past, caught, weight)
+    if (discarded > 0).any(axis=None):
+        fraction = landed / (landed + discarded.fillna(0))
+        ages["landed_fraction"] = _recent_mean(fraction, years).fillna(1)
+        ages["landed_share"] = _recent_mean(kept / (kept + lost), years).fillna(1)
     fbar = f.loc[:, fbar_ages[0] : fbar_ages[1]].mean(axis=1, skipna=False)
     if not (fbar > 0).any():
         raise InputError(f"F is zero at fbar_ages {list(fbar_ages)} in all years. Check the ages.")
     fished = fbar > _NEARLY_CLOSED * fbar.mean()
     return {"selectivity": f.div(fbar, axis=0)[fished], "catch_weight": weight}, ages
+
+
+def _landings_and_discards(
+    past: pd.DataFrame, caught: pd.DataFrame, weight: pd.DataFrame
+) -> tuple[_Part, _Part]:
+    """If only one is given, the other is the rest of the fleet's catch."""
+
+    def given(part: str) -> _Part:
+        numbers, own = matrix(past, f"{part}_numbers"), matrix(past, f"{part}_weight")
+        return numbers, (numbers * own.fillna(weight)).where(numbers > 0, 0)
+
+    def rest(numbers: pd.DataFrame, tonnes: pd.DataFrame) -> _Part:
+        return (caught - numbers).clip(lower=0), (caught * weight - tonnes).clip(lower=0)
+
+    landings, discards = given("landings"), given("discards")
+    if "landings_numbers" not in past:
+        return rest(*discards), discards
+    if "discards_numbers" not in past:
+        others = rest(*landings)
+        if others[0].sum().sum() > _ROUNDING * caught.sum().sum():
+            return landings, others
+    return landings, discards
 
 
 def _level_and_ratios(

@@ -35,6 +35,8 @@ def build_model(settings: StockSettings, data: Dataset, history: pd.DataFrame) -
     warnings: list[str] = []
     conditioned = _condition(settings, data)
     schedule = _schedule(settings, conditioned.ages, warnings)
+    if not settings.ages and "catch_weight" not in data.at_age:
+        warnings.append(f"{settings.at_age} has no catch_weight, so stock weights stand in for it.")
     has_numbers = "numbers" in conditioned.ages
     simulation = _with_first_year(settings.simulation, conditioned, history)
     assessed = has_numbers and simulation.start in (None, "assessed")
