@@ -1,5 +1,6 @@
 """How a stock's tables by year become its start, its fleet and its first advice."""
 
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -40,3 +41,32 @@ def test_stock_weights_never_stand_in_for_catch_weights_unannounced(tmp_path):
         assessed_stock(tmp_path, table.rename(columns={"catch_weight": "landings_weight"}))
     stock = assessed_stock(tmp_path, table.drop(columns="catch_weight"))
     assert any("stock weights stand in" in warning for warning in stock.warnings)
+
+
+def with_history(folder, changes=None, **columns):
+    ages = {"age": [3, 4, 5, 6, 7], "numbers": [900, 600, 300, 100, 50]}
+    write_stock(folder, ages, fbar_ages=[4, 6], history="history.csv", simulation=None)
+    pd.DataFrame(columns).to_csv(folder / "history.csv", index=False)
+    return load_stock(folder, {"reference_points.status_quo": 0.4} | (changes or {}))
+
+
+def test_a_missing_year_does_not_shift_the_parents_of_coming_recruits(tmp_path):
+    stock = with_history(tmp_path, year=[2017, 2018, 2020], ssb=[100, 200, 400], fbar=0.4)
+    assert_allclose(stock.model.past.ssb[-3:], [200, 300, 400])
+
+
+def test_without_f_the_last_catch_ends_the_past(tmp_path):
+    stock = with_history(tmp_path, year=[2019, 2020, 2021], ssb=[1, 2, 3], catch=[5, 6, None])
+    assert (stock.model.simulation.first_year, stock.model.past.ssb[-1]) == (2021, 2)
+
+
+def test_bycatch_is_in_the_total_and_not_in_the_fleets_last_catch(tmp_path):
+    stock = with_history(tmp_path, year=[2020], fbar=0.4, landings=700, discards=200, bycatch=100)
+    assert (stock.history.loc[2020, "catch"], stock.model.past.catch) == (1000, 900)
+
+
+@pytest.mark.parametrize(("tac", "told"), [(None, True), (800, False)])
+def test_a_tac_for_year_one_is_not_passed_over_in_silence(tmp_path, tac, told):
+    years = {"year": [2020, 2021], "fbar": [0.4, None], "tac": [900, 800]}
+    stock = with_history(tmp_path, {"simulation.tac": tac}, **years)
+    assert any("for 2021, but that year" in warning for warning in stock.warnings) == told

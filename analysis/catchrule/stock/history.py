@@ -26,7 +26,7 @@ def history(data: Dataset) -> pd.DataFrame:
             stated = stated.drop(columns=["recruitment", "ssb", "fbar"], errors="ignore")
         stated = computed.combine_first(stated)
     if "landings" in stated:
-        total = stated["landings"] + (stated["discards"].fillna(0) if "discards" in stated else 0)
+        total = stated["landings"] + stated.reindex(columns=["discards", "bycatch"]).sum(axis=1)
         stated = stated.assign(catch=stated.get("catch", total).fillna(total))
     others = [name for name in stated if name not in COLUMNS and stated[name].notna().any()]
     return stated.reindex(columns=COLUMNS + others).dropna(how="all").astype(float)

@@ -8,7 +8,7 @@ import pandas as pd
 from catchrule.errors import InputError
 from catchrule.population.equilibrium import Equilibrium
 from catchrule.population.schedule import Schedule
-from catchrule.rounding import ices
+from catchrule.rounding import ices, tonnes
 from catchrule.simulation.assessor import FullAssessment
 from catchrule.simulation.model import Knowledge, OperatingModel, Past
 from catchrule.simulation.settings import Simulation, StartAt
@@ -59,6 +59,7 @@ def build_model(settings: StockSettings, data: Dataset, history: pd.DataFrame) -
             "units (thousands of recruits, tonnes of SSB), maturity and natural mortality."
         )
     if assessed and simulation.first_year:
+        warnings += _unused_tac(history, simulation)
         history = history.loc[: simulation.first_year - 1]
     past = _past(settings, conditioned.ages, schedule, history)
     status_quo = None if np.isnan(past.status_quo_f) else past.status_quo_f
@@ -167,10 +168,21 @@ def _with_first_year(
             f"simulation.first_year: the assessed numbers are for {conditioned.first_year}. "
             "Leave it out."
         )
-    last_fished = history["fbar"].last_valid_index()
+    last_fished = history["fbar"].last_valid_index() or history["catch"].last_valid_index()
     after = None if last_fished is None else int(last_fished) + 1
     first_year = simulation.first_year or conditioned.first_year or after
     return simulation.model_copy(update={"first_year": first_year})
+
+
+def _unused_tac(history: pd.DataFrame, simulation: Simulation) -> list[str]:
+    tac = history["tac"].get(simulation.first_year) if "tac" in history else None
+    if pd.isna(tac) or simulation.tac is not None or not simulation.lag:
+        return []
+    return [
+        f"The history has a TAC of {tonnes(tac)} for {simulation.first_year}, but that year is "
+        "fished at status quo F, and limits on change start from that catch. To use the TAC, "
+        "give it as simulation.tac."
+    ]
 
 
 def _past(
@@ -189,11 +201,15 @@ def _past(
     return Past(
         status_quo_f=float(f.iloc[-STATUS_QUO_YEARS:].mean()) if status_quo is None else status_quo,
         numbers=ages["numbers"].to_numpy() if "numbers" in ages else None,
-        ssb=history["ssb"].interpolate().dropna().to_numpy(),
+        ssb=_every_year(history["ssb"]).interpolate().dropna().to_numpy(),
         f=f.to_numpy(),
         catch=latest(catch),
         tac=latest(history["tac"].iloc[-1:]) if "tac" in history else None,
     )
+
+
+def _every_year(series: pd.Series) -> pd.Series:
+    return series if series.empty else series.reindex(range(series.index[0], series.index[-1] + 1))
 
 
 def _default_start(status_quo: float | None, steady: Equilibrium, warnings: list[str]) -> StartAt:
