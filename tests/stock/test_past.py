@@ -70,3 +70,8 @@ def test_a_tac_for_year_one_is_not_passed_over_in_silence(tmp_path, tac, told):
     years = {"year": [2020, 2021], "fbar": [0.4, None], "tac": [900, 800]}
     stock = with_history(tmp_path, {"simulation.tac": tac}, **years)
     assert any("for 2021, but that year" in warning for warning in stock.warnings) == told
+
+
+def test_a_plus_group_cannot_swallow_the_recruits(tmp_path):
+    with pytest.raises(InputError, match="plus_group must be above the youngest age"):
+        assessed_stock(tmp_path, plus_group=1, fbar_ages=[1, 1])

@@ -40,6 +40,8 @@ def read_dataset(folder: Path, settings: StockSettings) -> Dataset:
         _check_ages(path, data.at_age.index.unique("age"))
         oldest = data.at_age.index.get_level_values("age").max()
         if settings.plus_group is not None and settings.plus_group != oldest:
+            if settings.plus_group <= data.at_age.index.get_level_values("age").min():
+                raise InputError(f"{path}: plus_group must be above the youngest age. Raise it.")
             data.at_age = plus_group.collapse(data.at_age, settings.plus_group)
     if settings.history:
         path = file_in(folder, settings.history, "history")
