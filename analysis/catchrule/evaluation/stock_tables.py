@@ -67,7 +67,9 @@ def _catch_scenarios(model: OperatingModel) -> pd.DataFrame:
         row = catch_scenarios(stock, known.recruit, status_quo, at_f, at_catch)
         rows.append(row.assign(year=year + ahead, next_ssb=np.nan))
     stock, latest_f = project(estimate, [tac] * settings.lag)
-    options = catch_scenarios(stock, known.recruit, status_quo, *_options(model, stock, latest_f))
+    early = known.forecast.trigger_ssb == "assessment_year"
+    [ssb] = estimate.stock.ssb(status_quo) if early else stock.ssb(latest_f)
+    options = catch_scenarios(stock, known.recruit, status_quo, *_options(model, ssb))
     table = pd.concat([*rows, options.assign(year=year + settings.lag)], ignore_index=True)
     return table[["year", *options.columns]]
 
@@ -84,17 +86,17 @@ def _point_estimate(model: OperatingModel) -> Estimate:
 
 
 def _options(
-    model: OperatingModel, stock: Population, latest_f: np.ndarray
+    model: OperatingModel, trigger_ssb: float
 ) -> tuple[dict[str, float], dict[str, float]]:
     points, extra = model.knowledge.reference_points, model.knowledge.forecast
     at_f = {"zero catch": 0.0}
     if "fmsy" in points:
-        share = min(stock.ssb(latest_f)[0] / points["btrigger"], 1)
+        share = min(trigger_ssb / points["btrigger"], 1)
         at_f["ICES rule at Fmsy"] = points["fmsy"] * share
     named = (name for name in ("fmsy", "fpa", "flim", "status_quo") if name in points)
     at_f |= {F_POINTS[name]: points[name] for name in named}
     at_f |= {f"F {as_given(f)}": f for f in extra.f}
-    tac = model.simulation.tac or model.past.tac
+    tac = model.past.tac if model.simulation.tac is None else model.simulation.tac
     last, words = (tac, "last TAC") if tac else (model.past.catch, "last catch")
     changes = {f"{words} −15%": 0.85, words: 1.0, f"{words} +15%": 1.15}
     at_catch = {name: factor * last for name, factor in changes.items()} if last else {}
