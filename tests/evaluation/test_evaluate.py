@@ -19,3 +19,9 @@ def test_catch_scenarios_give_the_first_tac_of_the_loop(tmp_path, trigger, lag):
     tabled = results.catch_scenarios.set_index("basis").loc["ICES rule at Fmsy", "catch"]
     caught = results.examples.set_index(["candidate", "year"]).loc[("ICES", 1 + lag), "catch"]
     assert tabled == pytest.approx(caught)
+
+
+def test_a_scenario_that_changes_nothing_is_no_proof_of_robustness(tmp_path):
+    scenarios = {"Idle": {"conditioning.years": 2}, "Low": {"recruitment.scale": 0.5}}
+    warnings = catchrule.run(write_stock(tmp_path, scenarios=scenarios)).warnings
+    assert [text.split("'")[1] for text in warnings if "tests nothing" in text] == ["Idle"]

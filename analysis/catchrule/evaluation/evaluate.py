@@ -41,6 +41,12 @@ def evaluate(stock: Stock, workers: Workers) -> Results:
 
     rules, models = [candidate.rule for candidate in candidates], list(stock.models.values())
     found = summaries(models, rules, Summary(stock.yardsticks), workers)
+    stock.warnings = stock.warnings + [
+        f"Scenario '{name}' gives exactly the base results, so it tests nothing. What it changes "
+        "is not used by this stock or these rules."
+        for name, results in list(zip(stock.models, found, strict=True))[1:]
+        if results == found[0]
+    ]
     simulated = ResultTables(stock.key, candidates, dict(zip(stock.models, found, strict=True)))
     tables = simulated.all(stock.settings.risk, stock.model.simulation.calendar)
     if searches:
