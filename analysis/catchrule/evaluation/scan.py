@@ -41,7 +41,8 @@ class _LongTerm:
 
 def scan(model: OperatingModel, settings: Scan, blim: float, workers: Workers) -> pd.DataFrame:
     """A row for each F, applied directly with the advice error, as EqSim does."""
-    fs = np.linspace(0, settings.highest_f or _highest_f(model, blim), settings.steps).round(10)
+    highest = min(settings.highest_f or _highest_f(model, blim), model.schedule.f_cap[0])
+    fs = np.linspace(0, highest, settings.steps).round(10)
     rules = [ConstantF(f=f, control="effort") for f in fs.tolist()]
     long_term = _LongTerm(settings.kept_years, blim)
     [rows] = summaries([_long_run(model, settings)], rules, long_term, workers, "Scanning F")
