@@ -57,6 +57,13 @@ def test_a_bad_table_names_the_row_and_the_remedy(tmp_path, ages, message):
         ({"risk.recovery_level": "blm"}, "Did you mean 'blim'?"),
         ({"scenarios": {"x": {"risk.threshold": 0.5}}}, "cannot change 'risk.threshold'"),
         ({"scenarios": {"x": {"observation": {"bais": 1}}}}, "scenarios: x: observation: unknown"),
+        (
+            {
+                "recruitment": {"model": "segmented", "a": 1, "b": 1000},
+                "scenarios": {"x": {"recruitment.scale": 0.3}},
+            },
+            "scenarios: x: simulation.start: the stock cannot persist at F 0.5",
+        ),
         ({"rules.0.f": 1}, "rules is a list"),
     ],
 )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrule.errors import InputError
-from catchrule.population.dynamics import Population
+from catchrule.population.dynamics import Harvest, Population
 from catchrule.population.recruitment import Observed
 from catchrule.rules.base import Rule
 from catchrule.settings import Array
@@ -47,6 +47,16 @@ def starting_f(model: OperatingModel, rule: Rule) -> float | None:
     return f
 
 
+def starting_equilibrium(model: OperatingModel, f: float) -> Harvest:
+    steady = model.equilibrium.at(f)
+    if not steady.ssb[0] > 0:
+        raise InputError(
+            f"simulation.start: the stock cannot persist at F {f:.3g}, so it has no equilibrium "
+            "there. Start at a lower F."
+        )
+    return steady
+
+
 def make_start(model: OperatingModel, f: float | None, first: Conditions) -> Start:
     if f is None:
         return _assessed(model, first)
@@ -80,12 +90,7 @@ def _assessed(model: OperatingModel, first: Conditions) -> Start:
 
 def _at_equilibrium(model: OperatingModel, f: float, first: Conditions) -> Start:
     """Each age has its own recruitment noise, as in Marchal and Horwood (1995)."""
-    steady, draws = model.equilibrium.at(f), first.draws
-    if not steady.ssb[0] > 0:
-        raise InputError(
-            f"simulation.start: the stock cannot persist at F {f:.3g}, so it has no equilibrium "
-            "there. Start at a lower F."
-        )
+    steady, draws = starting_equilibrium(model, f), first.draws
     curve, ages = model.recruitment.curve, len(model.schedule.ages)
     if isinstance(curve, Observed):
         parents, luck = np.repeat(steady.ssb, draws.size), draws.generator("start")

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from catchrule.rules.quantities import Tonnes
 from catchrule.settings import explain
 from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.settings import StartAt
-from catchrule.simulation.start import starting_f
+from catchrule.simulation.start import starting_equilibrium, starting_f
 from catchrule.stock import cautions, reference_points
 from catchrule.stock.assess import AssessedHistory, assess_dataset
 from catchrule.stock.dataset import Dataset
@@ -190,8 +190,7 @@ def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
     values = stock.named_values
     stock.candidates = with_unfished(stock.make_candidates(settings.rules or default_rules(values)))
     stock.tunings = make_tunings(settings.tuning, stock.library, values)
-    for candidate in stock.candidates:
-        starting_f(stock.model, candidate.rule)
+    _check_starts(stock)
     stock.yardsticks = Yardsticks(
         settings.horizons.spans(settings.simulation.years),
         values["blim"],
@@ -200,6 +199,14 @@ def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
         values.get("msy"),
     )
     stock.warnings += built.warnings + cautions.about(stock.model, stock.candidates, settings.risk)
+
+
+def _check_starts(stock: Stock) -> None:
+    for name, model in stock.models.items():
+        with nullcontext() if name == BASE_SCENARIO else _at(f"scenarios: {name}"):
+            for f in {starting_f(model, candidate.rule) for candidate in stock.candidates}:
+                if f is not None:
+                    starting_equilibrium(model, f)
 
 
 def _level(given: float | str, values: Mapping[str, float], key: str) -> float:
