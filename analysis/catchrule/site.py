@@ -84,6 +84,9 @@ def _parameters(
     scheduler: str | None,
     cache: bool,
 ) -> dict[str, Any]:
+    plugins = list(plugins)
+    if any(isinstance(plugin, type) for plugin in plugins):
+        raise InputError("plugins: a report is made in another process. Give the rule's file.")
     files = [Path(plugin) for plugin in plugins]
     workers = {"jobs": jobs, "scheduler": scheduler, "cache": cache}
     return {"overrides": dict(overrides or {}), "plugins": files, **workers}

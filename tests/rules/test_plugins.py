@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import catchrule
 from builders import write_stock
-from catchrule import InputError
+from catchrule import FRule, InputError, Rule
 
 PLUGIN = '''
 import numpy as np
@@ -91,3 +91,37 @@ def test_an_entry_point_adds_a_rule(stock, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     assert "escapement" in catchrule.run(stock).record["plugins"]
     del sys.modules["mine"]
+
+
+class Effort(FRule):
+    uses_estimate = False
+
+    def target_f(self, seen):
+        return 0.2
+
+
+def test_an_f_rule_without_an_estimate_is_spared_the_advice_error(stock):
+    changes = {"rules": [{"rule": "effort", "control": "effort"}], "advice_error.sigma": 0.3}
+    paths = catchrule.run(stock, changes, plugins=[Effort]).examples
+    assert_allclose(paths.query("candidate != 'No fishing' and year > 1")["fbar"], 0.2)
+
+
+def test_misuse_of_a_plugin_is_put_into_words(stock, tmp_path):
+    class Capped(Effort):
+        def advise(self, seen):
+            return super().advise(seen).clip(max=100)
+
+    class Flagger(Rule):
+        def advise(self, seen):
+            seen.flag("closure", seen.ssb > 0)
+            return seen.last_tac
+
+    at_target = {"rules": [{"rule": "effort"}], "simulation.start": "target"}
+    with pytest.raises(InputError, match="no equilibrium of its own"):
+        catchrule.check(stock, at_target, plugins=[Effort])
+    with pytest.raises(InputError, match="asked only for target_f"):
+        catchrule.check(stock, plugins=[Capped])
+    with pytest.raises(InputError, match="flags 'closure', which is a statistic"):
+        catchrule.run(stock, {"rules": [{"rule": "flagger"}]}, plugins=[Flagger])
+    with pytest.raises(InputError, match="Give the rule's file"):
+        catchrule.report(stock, plugins=[Effort], out=tmp_path / "site")

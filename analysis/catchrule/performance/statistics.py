@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catchrule.errors import InputError
 from catchrule.performance import estimators as est
 from catchrule.performance.estimators import Estimated
 from catchrule.settings import Array
@@ -43,9 +44,12 @@ def statistics(run: Trajectories, against: Yardsticks) -> dict[str, dict[str, Es
                 ("recovery", _share(ssb[last - 1] >= against.recovery_level)),
                 ("recovery_time", est.mean(np.minimum(years_to_recover, last))),
                 ("extinction", _share(years_to_extinction < last)),
-                *((name, _years_share(event[years])) for name, event in run.events.items()),
             ]
         )
+        for name, event in run.events.items():
+            if name in found[horizon]:
+                raise InputError(f"A rule flags '{name}', which is a statistic. Use another name.")
+            found[horizon][name] = _years_share(event[years])
     return found
 
 

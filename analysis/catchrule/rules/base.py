@@ -137,7 +137,7 @@ class FRule(Rule):
         raise NotImplementedError
 
     def _equilibrium_f(self, equilibrium: Equilibrium) -> float | None:
-        return equilibrium.f_where(self.f_at)
+        return None if type(self).f_at is FRule.f_at else equilibrium.f_where(self.f_at)
 
     def describe(self) -> str:
         by_effort = " Effort is set directly, with no TAC." if self.control == "effort" else ""

@@ -13,7 +13,7 @@ from typing import TypeAlias
 import cloudpickle
 
 from catchrule.errors import InputError
-from catchrule.rules.base import Rule
+from catchrule.rules.base import FRule, Rule
 from catchrule.rules.composite import Composite
 from catchrule.rules.constant import ConstantCatch, ConstantF
 from catchrule.rules.feedback import Feedback
@@ -55,6 +55,11 @@ def rule_library(plugins: Iterable[Plugin] = ()) -> Library:
             raise InputError(f"Two rules are called '{rule.key()}'. Rename {rule.__name__}.")
         if taken := _RESERVED & set(rule.model_fields):
             raise InputError(f"Rule {rule.__name__}: '{min(taken)}' is reserved. Rename it.")
+        if issubclass(rule, FRule) and rule.advise is not FRule.advise:
+            raise InputError(
+                f"Rule {rule.__name__}: an FRule is asked only for target_f. To write advise, "
+                "subclass Rule."
+            )
     return library
 
 

@@ -101,7 +101,7 @@ class Manager:
         )
 
     def _advise(self, seen: Perception, now: Conditions) -> Decision:
-        rule, error = self.rule, now.advice_error
+        rule, error = self.rule, now.advice_error if self.rule.uses_estimate else None
         last_tac = seen.last_tac.copy()  # in case the rule writes into it
         year = self.model.simulation.calendar[seen.year - 1]
         if isinstance(rule, FRule):
@@ -111,7 +111,7 @@ class Manager:
             advice = seen.catch_at(f)
         else:
             advice = rule._checked(rule.advise, seen, year)
-            if rule.uses_estimate and error is not None:
+            if error is not None:
                 advice = seen.catch_at(seen.f_for(advice) * error)
         tac, binds = rule._stabilise(advice, last_tac, seen)
         events = seen._events if binds is None else seen._events | {"stabiliser_binds": binds}
