@@ -46,6 +46,7 @@ def test_a_limit_on_variation_is_kept_and_may_leave_no_winner(tmp_path):
     ("change", "message"),
     [
         ({"search": {"f": [0.5, 0.1]}}, "the lower first"),
+        ({"f": 0.3, "search": {"name": [0, 1]}}, "only numbers can be searched"),
         ({"f": 0.3}, "give f one value, or only a range"),
         ({"search": {"ff": [0, 1]}}, "Did you mean 'f'"),
     ],

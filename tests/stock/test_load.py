@@ -64,6 +64,7 @@ def test_a_bad_table_names_the_row_and_the_remedy(tmp_path, ages, message):
             },
             "scenarios: x: simulation.start: the stock cannot persist at F 0.5",
         ),
+        ({"rules": [{"rule": "ices", "name": ["a", "b"]}]}, "give one name"),
         ({"rules.0.f": 1}, "rules is a list"),
     ],
 )
@@ -111,3 +112,9 @@ def test_a_stock_saved_in_a_continental_spreadsheet_reads_alike(tmp_path):
     settings = (folder / "stock.yml").read_text(encoding="utf-8")
     (folder / "stock.yml").write_text(settings, encoding="utf-8-sig", newline="\r\n")
     assert catchrule.run(folder).performance.equals(clean)
+
+
+def test_rules_that_differ_only_in_suspension_are_both_kept(tmp_path):
+    rule = {"rule": "ices", "max_change": 0.1, "name": "A"}
+    stock = load_stock(write_stock(tmp_path, rules=[rule, rule | {"suspend_below": None}, rule]))
+    assert [candidate.name for candidate in stock.candidates] == ["No fishing", "A", "A (2)"]

@@ -96,7 +96,7 @@ def _tuning_tables(
         row = {"search": number, "rule": tuning.fixed["rule"], "ranges": ", ".join(ranges)}
         row |= {"max_variation": tuning.max_variation, "candidate": None, "confirmed": False}
         if winner:
-            name = next(c.name for c in stock.candidates[::-1] if c.rule == winner.rule)
+            name = next(c.name for c in stock.candidates[::-1] if c.has_rule_of(winner))
             fresh = base.loc[name, ["verdict", "risk", "risk_se", "mean_catch", "catch_variation"]]
             steady = fresh["catch_variation"] <= (tuning.max_variation or float("inf"))
             confirmed = bool(steady and fresh["verdict"] == PRECAUTIONARY)

@@ -60,6 +60,8 @@ def make_tunings(
             raise InputError(explain(error, place)) from None
         if grids := [k for k, v in fixed.items() if isinstance(v, list) or k in asked.search]:
             raise InputError(f"{place}: give {grids[0]} one value, or only a range under `search`.")
+        if words := asked.search.keys() & {"rule", "name"}:
+            raise InputError(f"{place}: search.{min(words)}: only numbers can be searched.")
         ends = [fixed | {k: span[end] for k, span in asked.search.items()} for end in (0, 1)]
         low, high = (make_candidates([end], library, points, place)[0].rule for end in ends)
         ranges = {name: (getattr(low, name), getattr(high, name)) for name in asked.search}

@@ -28,6 +28,12 @@ class Candidate:
     def unfished(self) -> bool:
         return self.rule._never_fishes()
 
+    def has_rule_of(self, other: "Candidate") -> bool:
+        """Equal values are not enough: `suspend_below: null` differs from leaving it out."""
+        return self.rule == other.rule and (
+            self.rule._suspension_ssb() == other.rule._suspension_ssb()
+        )
+
     @property
     def parameters(self) -> dict[str, Any]:
         """The rule's own parameters and any stabiliser that was set, with names as numbers."""
@@ -68,7 +74,7 @@ def distinct(candidates: Iterable[Candidate]) -> list[Candidate]:
     kept: dict[str, Candidate] = {}
     for candidate in candidates:
         name, number = candidate.name, 1
-        while name in kept and kept[name].rule != candidate.rule:
+        while name in kept and not kept[name].has_rule_of(candidate):
             number += 1
             name = f"{candidate.name} ({number})"
         kept.setdefault(name, replace(candidate, name=name))
@@ -93,6 +99,8 @@ def _grid(
             f"{place}: unknown rule '{key}'. {suggest(key, library)} "
             "A rule of your own needs --plugin FILE."
         )
+    if isinstance(name, list | tuple | Mapping):
+        raise InputError(f"{place}: give one name. The values of a grid are added to it.")
     axes = _axes({k: v for k, v in entry.items() if k not in ("rule", "name")})
     if empty := [parameter for parameter, values in axes.items() if not values]:
         raise InputError(f"{place}: {empty[0]} is an empty list. Give at least one value.")
