@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+import rdata
 from numpy.testing import assert_allclose
 
 import catchrule
@@ -116,3 +117,26 @@ def test_index_advice_matches_spotted_ray(shared, tmp_path):
     assert_allclose(results.index_advice["index_ratio"], [1.428757, 1.358183], atol=5e-7)
     assert_allclose(results.index_advice["advice"], 291.06, atol=5e-3)
     assert "decision" not in results.tables
+
+
+def test_index_advice_matches_western_channel_plaice(shared, tmp_path):
+    """The figures are those that cat3advice's vignette works out for 2023."""
+    source, stock = shared / "data" / "cat3-ple-7e", tmp_path / "plaice"
+    import_stock(source / "ple7e_catch.RData", stock, indices=source / "ple7e_idx.RData")
+    fish = rdata.read_rda(source / "ple7e_length.RData")["ple7e_length"].query("length >= 260")
+    totals = fish.assign(mm=fish["length"] * fish["numbers"]).groupby("year")[["mm", "numbers"]]
+    history = pd.read_csv(stock / "history.csv", index_col="year")
+    history["mean_length"] = totals.sum().eval("mm / numbers")
+    history.to_csv(stock / "history.csv")
+
+    def run(linf, lc):
+        results = catchrule.run(stock, {"growth": {"linf": linf, "k": 0.11, "lc": lc}})
+        return results.index_advice.set_index("rule"), results.reference_points.set_index("name")
+
+    advice, points = run(585, 264)
+    assert_allclose(points.loc["itrigger", "value"], 0.3924721, rtol=1e-6)
+    assert_allclose(advice.loc["rfb", "unlimited"], 1742 * 0.738718062 * 0.927225456 * 0.95)
+    assert_allclose(advice.loc[["rb", "rfb"], ["year", "advice"]], [[2023, 1219.4]] * 2)
+    advice, points = run(540, 260)  # the vignette's reference length for chr is 330 mm
+    assert_allclose(points.loc["harvest_rate", "value"], 2212.270208)
+    assert_allclose(advice.loc["chr", "advice"], 1219.4)

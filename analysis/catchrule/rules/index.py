@@ -72,7 +72,8 @@ class _Safeguarded(IndexRule):
 
     def safeguard(self, seen: Perception) -> Array:
         if "itrigger" not in seen.memory:
-            seen.memory["itrigger"] = self.itrigger or TRIGGER_OVER_LOWEST * seen.index.min(axis=0)
+            known = self.itrigger or seen.reference_points.get("itrigger")
+            seen.memory["itrigger"] = known or TRIGGER_OVER_LOWEST * seen.index.min(axis=0)
         latest, trigger = seen.index[-1], seen.memory["itrigger"]
         return np.divide(latest, trigger, out=np.ones_like(latest), where=latest < trigger)
 

@@ -31,4 +31,5 @@ def default_index_rules(points: Mapping[str, float], has_lengths: bool) -> list[
     keys = ["two_over_three", "rb"]
     keys += ["rfb"] * (has_lengths and points.get("growth_k", 1) < 0.32)
     keys += ["chr"] * ("harvest_rate" in points)
-    return [{"rule": key} for key in [*keys, "feedback"]]
+    keys += ["feedback"] * (points["last_advice"] > 0)
+    return [{"rule": key} for key in keys]

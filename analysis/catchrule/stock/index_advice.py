@@ -9,6 +9,8 @@ import pandas as pd
 
 from catchrule.errors import InputError, suggest
 from catchrule.rules.candidates import Candidate
+from catchrule.rules.feedback import Feedback
+from catchrule.rules.index import TRIGGER_OVER_LOWEST
 from catchrule.rules.perception import Perception
 from catchrule.settings import Array
 from catchrule.stock.reference_points import SUPPLIED, ReferencePoints
@@ -31,6 +33,11 @@ class IndexStock:
         for candidate in candidates:
             rule, seen = candidate.rule, self._perception()
             last = seen.last_tac.copy()
+            if isinstance(rule, Feedback) and last[0] == 0:
+                raise InputError(
+                    f"Rule '{candidate.name}' reopens a fishery at a share of the index, which "
+                    "here is not in tonnes. Leave the rule out, or give index.last_advice."
+                )
             unlimited = rule._checked(rule.advise, seen, self.advice_year)
             advice, limited = rule._stabilise(unlimited, last, seen)
             rows.append(
@@ -61,9 +68,24 @@ class IndexStock:
         )
 
     def _mean_length(self) -> Array:
-        if "mean_length" not in self.history:
-            raise InputError("it needs a mean_length column in the history")
-        return self.history["mean_length"].dropna().to_numpy()[-1:]
+        """The latest that was known with the last index."""
+        year = self.index.index[-1]
+        lengths = self.history.reindex(columns=["mean_length"]).loc[:year].dropna()
+        if lengths.empty:
+            raise InputError(f"it needs a mean_length in the history, of {year} or before")
+        return lengths.to_numpy()[-1]
+
+    def cautions(self, settings: StockSettings) -> list[str]:
+        found, last = [], self.index.index[-1]
+        if (latest := self.series.last_valid_index()) > last:
+            found.append(
+                f"The indices are used only up to {last}, the last year that they all cover, so "
+                f"the quota is for {self.advice_year}. Some run to {latest}: choose them with "
+                "index.series."
+            )
+        if unused := [key for key in ("scenarios", "tuning") if getattr(settings, key)]:
+            found.append(f"This stock cannot be simulated, so {' and '.join(unused)} went unused.")
+        return found
 
 
 def _no_estimate() -> NoReturn:
@@ -78,11 +100,14 @@ def index_stock(
     combined = series.dropna().mean(axis=1)
     gaps = np.flatnonzero(np.diff(combined.index) > 1)
     index = combined.iloc[gaps[-1] + 1 :] if gaps.size else combined
+    if (lowest := combined.min()) > 0:
+        basis = f"{TRIGGER_OVER_LOWEST} × the lowest index, of {combined.idxmin()}"
+        points.add("itrigger", TRIGGER_OVER_LOWEST * lowest, basis)
     advice_year = int(index.index[-1]) + 1 + settings.simulation.lag
     _add_last_advice(points, settings, history.loc[: advice_year - 1])
     if settings.growth and "mean_length" in history:
         lightly_fished = history["mean_length"] >= settings.growth.reference_length
-        rates = (history["catch"] / index.where(index > 0))[lightly_fished.index[lightly_fished]]
+        rates = (history["catch"] / combined[combined > 0])[history.index[lightly_fished]]
         if rates.notna().any():
             basis = "mean catch over index, in years with mean length at or above the reference"
             points.add("harvest_rate", rates.mean(), basis)

@@ -173,6 +173,7 @@ def _prepare_index_advice(stock: Stock, indices: pd.DataFrame) -> None:
     defaults = default_index_rules(stock.named_values, "mean_length" in stock.history)
     stock.candidates = stock.make_candidates(stock.settings.rules or defaults)
     stock.indexed.advice(stock.candidates)  # so that a rule which cannot work is refused now
+    stock.warnings += stock.indexed.cautions(stock.settings)
 
 
 def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
