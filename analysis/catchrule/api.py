@@ -88,7 +88,8 @@ def _same_run(old: Path, new: Path) -> bool:
         before, now = (json.loads((f / "run.json").read_text(encoding="utf-8")) for f in (old, new))
     except (OSError, ValueError):
         return False
-    same = all(before.get(key) == now.get(key) for key in ("inputs", "settings", "plugins", "code"))
+    facts = ("inputs", "settings", "plugins", "code", "reassessed")
+    same = all(before.get(key) == now.get(key) for key in facts)
     if same:  # the fuller record of a report or a run still holds
         (new / "run.json").write_bytes((old / "run.json").read_bytes())
         if (old / "tables" / "scan.csv").is_file() and not (new / "tables" / "scan.csv").is_file():

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import catchrule
 from builders import write_stock
 from catchrule import InputError
 from catchrule.stock.load import load_stock
@@ -75,3 +76,15 @@ def test_a_tac_for_year_one_is_not_passed_over_in_silence(tmp_path, tac, told):
 def test_a_plus_group_cannot_swallow_the_recruits(tmp_path):
     with pytest.raises(InputError, match="plus_group must be above the youngest age"):
         assessed_stock(tmp_path, plus_group=1, fbar_ages=[1, 1])
+
+
+def test_a_refit_is_not_filed_beside_verdicts_from_the_stocks_own_numbers(tmp_path):
+    folder, table = tmp_path / "s", made_up_stock.at_age()
+    assessed_stock(folder, recruitment={"model": "constant", "mean": 50_000})
+    survey = table["numbers"].rename("value").reset_index().assign(index="S", start=0, end=0)
+    survey.query("age < 6").to_csv(folder / "indices.csv", index=False)
+    changes = {"ages": None, "indices": "indices.csv", "simulation.replicates": 2}
+    catchrule.run(folder, changes, out=tmp_path / "out")
+    catchrule.assess(folder, changes, out=tmp_path / "out")
+    written = {path.stem for path in (tmp_path / "out/s/tables").iterdir()}
+    assert "assessment" in written and "decision" not in written

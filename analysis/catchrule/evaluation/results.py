@@ -75,6 +75,7 @@ def describe_run(stock: Stock) -> dict[str, Any]:
         "seed": settings.simulation.seed,
         "inputs": stock.input_hashes(),
         "plugins": dict(sorted((rule.key(), source_hash(rule)) for rule in rules)),
+        "reassessed": stock.reassessed,
         "overrides": stock.overrides,
         "settings": settings.model_dump(mode="json"),
         "candidates": {candidate.name: candidate.rule.describe() for candidate in stock.candidates},

@@ -55,6 +55,7 @@ class Stock:
     library: Library
     warnings: list[str] = field(default_factory=list)
     assessed: AssessedHistory | None = None  # our own fit to the real data
+    reassessed: bool = False  # that fit has replaced the stock's own N and F
     built: Built | None = None
     indexed: IndexStock | None = None
     models: dict[str, OperatingModel] = field(default_factory=dict)  # by scenario, base first
@@ -150,7 +151,8 @@ def _assess(stock: Stock, reassess: bool) -> None:
     """Fit the real data, where there are any. The fit becomes the history if there is none."""
     settings, data = stock.settings, stock.data
     method = settings.assessment or (Assessment() if reassess else None)
-    replaces = reassess or not (settings.ages or {"numbers", "f"} <= set(data.at_age))
+    has_own = bool(settings.ages) or {"numbers", "f"} <= set(data.at_age)
+    replaces, stock.reassessed = reassess or not has_own, reassess and has_own
     has_data = "catch_numbers" in data.at_age and data.indices["age"].notna().any()
     if method is None or not (replaces or has_data):
         return
