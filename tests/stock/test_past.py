@@ -88,3 +88,9 @@ def test_a_refit_is_not_filed_beside_verdicts_from_the_stocks_own_numbers(tmp_pa
     catchrule.assess(folder, changes, out=tmp_path / "out")
     written = {path.stem for path in (tmp_path / "out/s/tables").iterdir()}
     assert "assessment" in written and "decision" not in written
+
+
+def test_a_scenario_may_doom_an_assessed_stock(tmp_path):
+    assessed_stock(tmp_path, scenarios={"failure": {"recruitment.scale": 0.01}})
+    decision = catchrule.run(tmp_path, {"ages": None, "simulation.replicates": 2}).decision
+    assert decision.query("unfished").set_index("scenario")["risk"]["failure"] == 1

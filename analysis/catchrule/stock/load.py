@@ -181,6 +181,11 @@ def _prepare_index_advice(stock: Stock, indices: pd.DataFrame) -> None:
 def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
     settings = stock.settings
     stock.built = built = build_model(settings, stock.data, stock.history)
+    if not built.model.equilibrium.unfished_ssb > 0:  # a scenario may be that harsh
+        raise InputError(
+            "recruitment: the stock cannot replace itself even unfished. Check the parameters' "
+            "units (thousands of recruits, tonnes of SSB), maturity and natural mortality."
+        )
     _add_points(stock, built)
     knowledge = replace(built.model.knowledge, reference_points=dict(stock.points.values))
     stock.models[BASE_SCENARIO] = replace(built.model, knowledge=knowledge)

@@ -53,11 +53,6 @@ def build_model(settings: StockSettings, data: Dataset, history: pd.DataFrame) -
     settled = recruitment.settle(chosen, pairs, simulation.calendar, assessed)
     curve = settled.process.curve
     equilibrium = Equilibrium(schedule, curve)
-    if not equilibrium.unfished_ssb > 0:
-        raise InputError(
-            "recruitment: the stock cannot replace itself even unfished. Check the parameters' "
-            "units (thousands of recruits, tonnes of SSB), maturity and natural mortality."
-        )
     if assessed and simulation.first_year:
         warnings += _unused_tac(history, simulation)
         history = history.loc[: simulation.first_year - 1]
@@ -176,7 +171,7 @@ def _with_first_year(
 
 def _unused_tac(history: pd.DataFrame, simulation: Simulation) -> list[str]:
     tac = history["tac"].get(simulation.first_year) if "tac" in history else None
-    if pd.isna(tac) or simulation.tac is not None or not simulation.lag:
+    if tac is None or np.isnan(tac) or simulation.tac is not None or not simulation.lag:
         return []
     return [
         f"The history has a TAC of {tonnes(tac)} for {simulation.first_year}, but that year is "
