@@ -36,7 +36,8 @@ def test_reference_points_match_flbrp(shared, tmp_path, model, basis):
     a, b = pd.read_csv(folder / "sr_fits.csv", index_col="model").loc[model, ["a", "b"]].tolist()
     curve = {"model": MODELS[model]} | ({"mean": a} if model == "geomean" else {"a": a, "b": b})
     stock = write_stock(tmp_path, ages.to_dict("list"), fbar_ages=[2, 6], recruitment=curve)
-    ours = points_of(catchrule.check(stock, {"simulation.yield_basis": basis}))
+    changes = {"simulation.yield_basis": basis, "simulation.start.fbar": 0}
+    ours = points_of(catchrule.check(stock, changes))
 
     theirs = pd.read_csv(folder / "refpts.csv", index_col=["model", "refpt"])
     theirs = theirs.loc[model + "_allcatch" * (basis == "catch")]
