@@ -1,7 +1,7 @@
 """Print each speed figure beside its target. Run with `make bench`, or name some cases.
 
-Times are CPU time on one core with kernels compiled and statistics included, the best of a few
-runs. The unit u is the time per element of numpy.exp on 8,000 doubles, taken in the same run.
+Times are CPU time on one core with kernels compiled and statistics included, from a few runs.
+The unit u is the time per element of numpy.exp on 8,000 doubles, taken in the same run.
 """
 
 import os
@@ -40,7 +40,7 @@ def best(work, runs=3, clock=time.process_time):
 
 def yardstick():
     values, out = np.linspace(-3, 3, 8000), np.empty(8000)
-    return best(lambda: [np.exp(values, out) for _ in range(200)], runs=30) / 200 / 8000
+    return best(lambda: [np.exp(values, out) for _ in range(20_000)], runs=1) / 20_000 / 8000
 
 
 def simulating(stock, workers=ONE_CORE):
@@ -49,8 +49,14 @@ def simulating(stock, workers=ONE_CORE):
     return partial(summaries, [stock.model], rules, Summary(stock.yardsticks), workers), size
 
 
-def in_units(work, size, runs=3):
-    return best(work, runs) / size / yardstick()
+def in_units(work, size, runs=5):
+    """A shared machine's speed drifts, so each run is set against the yardsticks on either side."""
+    work()
+    units, seconds = [yardstick()], []
+    for _ in range(runs):
+        seconds.append(best(work, runs=1))
+        units.append(yardstick())
+    return np.median(seconds / np.convolve(units, [0.5, 0.5], "valid")) / size
 
 
 def ices():
@@ -69,7 +75,7 @@ def multi_annual():
     """The multi-annual study's grid"""
     from catchrule.studies import multi_annual_tacs
 
-    return in_units(*multi_annual_tacs.benchmark(ONE_CORE), 2), "≤ 1,000", "u per replicate-year"
+    return in_units(*multi_annual_tacs.benchmark(ONE_CORE), 3), "≤ 1,000", "u per replicate-year"
 
 
 def xsa():
@@ -82,7 +88,7 @@ def xsa():
     with tempfile.TemporaryDirectory() as folder:
         import_stock(PLAICE / "ple4.RData", folder, indices=PLAICE / "ple4.indices.RData")
         stock = load_stock(folder, changes)
-    return in_units(*simulating(stock), 2), "≤ 400,000", "u per fit"
+    return in_units(*simulating(stock), 3), "≤ 400,000", "u per fit"
 
 
 def fishery():

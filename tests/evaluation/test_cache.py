@@ -19,9 +19,9 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setenv("CATCHRULE_CACHE", str(tmp_path / "cache"))
     folder, simulate, simulated = write_stock(tmp_path / "stock", rules=TWO), batch.simulate, []
 
-    def counted(model, rules, kept_years):
+    def counted(model, rules, *more):
         simulated.extend(rule.label() for rule in rules)
-        return simulate(model, rules, kept_years)
+        return simulate(model, rules, *more)
 
     def run(changes=None, **options):
         simulated.clear()

@@ -34,7 +34,7 @@ class Share(Rule):
         return self.share * seen.ssb
 '''
 RULES = [{"rule": "share", "share": [0.1, 0.2, 0.5]}, {"rule": "ices", "max_change": [None, 0.2]}]
-CHANGES = NOISY | {"simulation.replicates": 1100, "scan": {"steps": 5, "years": 50}}
+CHANGES = NOISY | {"simulation.replicates": 5100, "scan": {"steps": 5, "years": 50}}
 
 
 def tables(out):

@@ -155,7 +155,7 @@ def test_closures_and_collapses_give_numbers(method, fleets, start, f):
 
 
 def test_a_closure_is_seen_through():
-    assert_sees_the_truth(run(parameter_model(EXACT), f=0))
+    assert_sees_the_truth(simulate(parameter_model(EXACT), [ConstantF(f=0.3, max_tac=0)])[0])
 
 
 def test_every_rule_meets_the_same_data():

@@ -113,10 +113,10 @@ def test_no_candidate_changes_another_and_all_meet_the_same_futures(stock):
 def test_more_replicates_or_years_keep_the_earlier_ones(stock):
     _, few = trajectories(stock, F, NOISY)
     _, many = trajectories(
-        stock, F, NOISY | {"simulation.replicates": 1100, "simulation.years": 15}
+        stock, F, NOISY | {"simulation.replicates": 5100, "simulation.years": 15}
     )
     assert_allclose(many["ssb"][:12, :60], few["ssb"], rtol=1e-9)
-    assert not np.allclose(many["ssb"][:, :60], many["ssb"][:, 1000:1060])
+    assert not np.allclose(many["ssb"][:, :60], many["ssb"][:, 5000:5060])
 
 
 @pytest.mark.parametrize("first_age", [0, 2])

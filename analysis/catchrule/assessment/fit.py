@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catchrule.assessment import shrinkage
+from catchrule.assessment.acceleration import extrapolated
 from catchrule.assessment.calibration import Calibration, Tuning, Votes, calibrate, vote
 from catchrule.assessment.observations import Observations
 from catchrule.assessment.settings import Assessment, FShrinkage
@@ -23,6 +24,9 @@ from catchrule.settings import Array
 _PROPORTIONAL_ITERATIONS = 5  # a cold start is too far out to fit a power model to
 _BATCH = 1024  # replicates iterated together, which bounds the working memory
 _SETTLING_ITERATIONS = 20  # of a cold start, before the first leap
+_BLENDED_ITERATIONS = 25  # of a warm start, which then leaps like a cold one
+_BLENDED_ROUNDS = 4
+_NEAR = 0.1
 _LOWEST_F = 0.01  # with no F above this, the catches cannot set the stock's scale
 
 
@@ -80,7 +84,7 @@ def _iterate(
     """Yield replicates as they end: which, when, their log survivors, settled and run away."""
     data, current = data.of_replicates(replicate), start.take(replicate, -1)
     previous, running = np.zeros(current.shape), np.ones(len(replicate), dtype=bool)
-    space = Workspace()
+    space, rounds = Workspace(), list[Array]()
     for iteration in range(1, settings.max_iterations + 1):
         early = cold and iteration <= _PROPORTIONAL_ITERATIONS
         step = take_step(data, settings, tuning, current, space, cold=cold, power_models=not early)
@@ -93,11 +97,15 @@ def _iterate(
             return
         leaps = _leap_is_due(iteration) and not (cold and iteration <= _SETTLING_ITERATIONS)
         move = _leap(step.shift, previous) if leaps else step.shift
+        if not cold and iteration < _BLENDED_ITERATIONS:
+            rounds = [*rounds[-_BLENDED_ROUNDS:], np.array([current + step.shift, step.shift])]
+            move = _within_reach(extrapolated(rounds) - current, step.shift)
         current, previous = current + np.where(running, move, 0.0), step.shift
         if running.mean() < 0.75:
             keep = np.flatnonzero(running)
             data, replicate, running = data.of_replicates(keep), replicate[keep], running[keep]
             current, previous = current.take(keep, -1), previous.take(keep, -1)
+            rounds = [each.take(keep, -1) for each in rounds]
 
 
 def _ran_away(step: Step, tuning: Tuning, settled: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -107,6 +115,12 @@ def _ran_away(step: Step, tuning: Tuning, settled: NDArray[np.bool_]) -> NDArray
     fished = f.max(axis=0)[calibrated].max(axis=0, initial=0) > _LOWEST_F
     vanished = settled & (step.exhausted[-len(f) :].mean(axis=0) >= 0.5)
     return ~fished | vanished | ~np.isfinite(step.shift).all(axis=0)
+
+
+def _within_reach(move: Array, shift: Array) -> Array:
+    """A blend is trusted only near the answer, where the iteration is nearly linear."""
+    near = (np.abs(shift).max(axis=0) < _NEAR) & (np.abs(move).max(axis=0) < 0.5)
+    return np.where(near, move, shift)
 
 
 def _leap_is_due(iteration: int) -> bool:

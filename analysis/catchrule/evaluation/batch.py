@@ -14,8 +14,8 @@ from catchrule.simulation.loop import simulate
 from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.trajectories import Trajectories
 
-# A dataclass that reduces one rule's trajectories to something that JSON can hold. If it has
-# `kept_years`, it is given only that many of the last years.
+# A dataclass that reduces one rule's trajectories to something that JSON can hold. It may have
+# `kept_years` and `perceived`, which are passed on to `simulate`.
 Summarise: TypeAlias = Callable[[Trajectories], Any]
 
 _TASK_REPLICATE_YEARS = 3_000_000  # bounds a task's trajectories to about 200 MB
@@ -31,7 +31,8 @@ class _Task:
     summarise: Summarise
 
     def __call__(self) -> list[Any]:
-        runs = simulate(self.model, self.rules, _kept_years(self.model, self.summarise))
+        perceived = getattr(self.summarise, "perceived", True)
+        runs = simulate(self.model, self.rules, _kept_years(self.model, self.summarise), perceived)
         return [self.summarise(runs.pop(0)) for _ in self.rules]
 
 

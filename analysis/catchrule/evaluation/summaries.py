@@ -20,6 +20,7 @@ class Statistics:
     """[value, se] by horizon and statistic."""
 
     against: Yardsticks
+    perceived = False
 
     def __call__(self, run: Trajectories) -> dict[str, Any]:
         found = statistics(run, self.against)

@@ -12,7 +12,7 @@ from catchrule.settings import Array
 from catchrule.simulation.futures import futures
 from catchrule.simulation.model import RecruitmentProcess
 from catchrule.simulation.start import make_start
-from catchrule.simulation.streams import BLOCK, Draws
+from catchrule.simulation.streams import Draws
 
 _MOST_STEPS = 600
 _SETTLED, _GOOD_ENOUGH = 1e-12, 1e-6
@@ -25,7 +25,7 @@ def expected_numbers(stock: MixedStock) -> Array:
         recruitment=RecruitmentProcess(stock.model.recruitment.curve),
         simulation=stock.model.simulation.model_copy(update={"start_cv": 0}),
     )
-    first = next(futures(model, Draws(0, 0, BLOCK)))
+    first = next(futures(model, Draws(0, 0, 1000)))
     return make_start(model, stock.starting_f, first).stock.numbers.mean(axis=1)
 
 

@@ -141,7 +141,7 @@ class _StockRun:
     def close_year(self, survivors: Array, take: Array, capped: Array) -> dict[str, Array]:
         counted, catch, landings, _ = take.sum(axis=1)
         harvest, tac = self.harvest(survivors), self.tac(with_error=False)
-        self.manager.record(harvest, counted, self.now)
+        self.manager.record(harvest, self.now, counted)
         self.last_year, self.numbers = harvest, a_year_older(survivors)
         year = {"ssb": harvest.ssb, "fbar": harvest.f, "recruitment": self.truth.numbers[0]}
         year |= {"catch": counted, "landings": landings, "discards": catch - landings, "tac": tac}

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catchrule.assessment.acceleration import extrapolated
 from catchrule.errors import CatchruleError
 from catchrule.mixed.model import Plan
 from catchrule.settings import Array
@@ -114,7 +115,7 @@ def find_effort(allowance: Allowance, catch_rates: CatchRates, guess: Array) -> 
         past = np.concatenate([past[-2:], [(wanted, gap)]])
         effort = wanted
         if 0 < step < _ACCELERATED_STEPS:
-            effort = np.clip(_extrapolated(past), wanted / 2, allowance.most_effort)
+            effort = np.clip(extrapolated(past), wanted / 2, allowance.most_effort)
             effort *= wanted > 0
         if open_.mean() < 0.7:
             keep = np.flatnonzero(open_)
@@ -124,17 +125,3 @@ def find_effort(allowance: Allowance, catch_rates: CatchRates, guess: Array) -> 
     raise CatchruleError(
         "The fleets' effort did not settle. Lower max_effort or the stocks' max_f."
     )
-
-
-def _extrapolated(past: Array) -> Array:
-    """The blend of the last two or three rounds whose gaps come nearest to cancelling."""
-    blend, gap = past[-1]
-    earlier: list[tuple[Array, Array]] = []
-    for move, turn in past[-1] - past[-2::-1]:
-        floor = 1e-8 * (turn * turn).sum(axis=0) + 1e-200  # for rounds that add nothing new
-        for old_move, old_turn in earlier:
-            overlap = (turn * old_turn).sum(axis=0) / ((old_turn * old_turn).sum(axis=0) + 1e-200)
-            move, turn = move - overlap * old_move, turn - overlap * old_turn
-        blend = blend - move * (gap * turn).sum(axis=0) / ((turn * turn).sum(axis=0) + floor)
-        earlier.append((move, turn))
-    return blend

@@ -29,8 +29,8 @@ def live_a_year(
     """
     survivors, take = sea.numbers.copy(), np.zeros((len(tallied), *effort.shape))
     spare = np.empty((survivors.shape[1] + 1, effort.shape[1]))
-    given = (*sea[1:], moves.swapaxes(2, 3), killed, effort, tallied)
-    _quarters(survivors, *(np.require(array, float, "CW") for array in given), take, spare)
+    given = (survivors, *sea[1:], moves.swapaxes(2, 3), killed, effort, tallied, take, spare)
+    _quarters(*[np.require(array, float, ("C", "W")) for array in given])
     return survivors, take
 
 

@@ -19,7 +19,7 @@ Recruit: TypeAlias = Callable[[Array], Array]  # from the parents' SSB to their 
 
 @dataclass(slots=True, eq=False)
 class Population:
-    """Numbers at age on 1 January, ages by replicates. Nothing changes them in place."""
+    """Numbers at age on 1 January, ages by replicates."""
 
     numbers: Array
     schedule: Schedule
@@ -71,9 +71,10 @@ class Population:
 
     def recruited(self, recruit: Recruit, f: float | Array) -> "Population":
         """A copy with this year's recruits. At age 0 they are spawned this year, fished at `f`."""
-        return Population(self.numbers.copy(), self.schedule, self.spawned)._recruit(recruit, f)
+        return Population(self.numbers.copy(), self.schedule, self.spawned).welcome(recruit, f)
 
-    def _recruit(self, recruit: Recruit, f: float | Array) -> "Population":
+    def welcome(self, recruit: Recruit, f: float | Array) -> "Population":
+        """The same in place, for numbers that nothing else holds."""
         self.numbers[0] = recruit(self.spawned[0] if self.spawned else self.ssb(f))
         return self
 
@@ -111,11 +112,14 @@ class Harvest:
         schedule = self.start.schedule
         return kernels.weighted_sum(self.mean_numbers * schedule.bycatch_f, schedule.bycatch_weight)
 
+    @property
+    def spawned(self) -> tuple[Array, ...]:
+        return (*self.start.spawned, self.ssb)[1:]
+
     def next_year(self, recruit: Recruit, schedule: Schedule | None = None) -> Population:
         """The next 1 January. It takes over `survivors`, so ask for it only once.
 
         Recruits of age 0 are those to expect if F stays as it was.
         """
-        spawned = (*self.start.spawned, self.ssb)[1:]
-        aged = Population(self.survivors, schedule or self.start.schedule, spawned)
-        return aged._recruit(recruit, self.f)
+        aged = Population(self.survivors, schedule or self.start.schedule, self.spawned)
+        return aged.welcome(recruit, self.f)

@@ -71,28 +71,33 @@ def f_for_catch(
 ) -> Array:
     """The F that takes `catch`, or `max_f` if that takes less.
 
-    Newton's method on F - catch / B(F), where B is the mean exploitable biomass. That is nearly
-    a straight line, so three steps usually reach rounding error.
+    Halley's method on F - catch / B(F), where B is the mean exploitable biomass. That is nearly
+    a straight line and each step cubes the error, so two steps usually reach rounding error.
     """
     f = guess.copy()
-    biomass, slope = np.empty(f.size), np.empty(f.size)
+    biomass, slope, curve = np.empty(f.size), np.empty(f.size), np.empty(f.size)
     for _ in range(_MOST_STEPS):
         for i in range(f.size):
-            biomass[i], slope[i] = 1e-100, 0.0
+            biomass[i], slope[i], curve[i] = 1e-100, 0.0, 0.0
         for age in range(numbers.shape[0]):
             for i in range(f.size):
-                z = other[age, i] + f[i] * selectivity[age, i]
+                selected, weight = selectivity[age, i], numbers[age, i] * yield_weights[age, i]
+                z = other[age, i] + f[i] * selected
                 survival, share = survival_and_mean(z)
-                weight = numbers[age, i] * yield_weights[age, i]
+                fall = (survival - share) * (1.0 / z)
                 biomass[i] += weight * share
-                slope[i] += weight * selectivity[age, i] * (survival - share) * (1.0 / z)
+                slope[i] += weight * selected * fall
+                curve[i] -= weight * selected * selected * (survival + 2.0 * fall) * (1.0 / z)
         unsettled = 0
         for i in range(f.size):
-            rate, bend = catch[i] / biomass[i], slope[i] / biomass[i]
+            per_tonne = 1.0 / biomass[i]
+            rate, bend = catch[i] * per_tonne, slope[i] * per_tonne
             gradient = 1.0 + rate * bend
-            step = rate * (1.0 + f[i] * bend) / gradient
-            step = step if (gradient > 1e-12) & (step < max_f[i]) else max_f[i]
-            unsettled += abs(step - f[i]) > 3e-6
+            newton = rate * (1.0 + f[i] * bend) / gradient
+            lean = (newton - f[i]) * rate * (0.5 * curve[i] * per_tonne - bend * bend) / gradient
+            step = newton - (newton - f[i]) * lean / (1.0 + lean) if abs(lean) < 0.3 else newton
+            step = max(step, 0.5 * newton) if (gradient > 1e-12) & (step < max_f[i]) else max_f[i]
+            unsettled += abs(step - f[i]) > 1e-4 * min(max_f[i], 3.0)
             f[i] = step
         if unsettled == 0:
             break

@@ -12,6 +12,8 @@ from catchrule.settings import Array
 _MOST_STEPS = 200
 _TOLERANCE = 1e-9  # on SSB, as a share of the target
 
+ByAge = tuple[Array, Array, Array, Array, Array, Array]
+
 
 class Plan(NamedTuple):
     catch: Array
@@ -28,22 +30,20 @@ def constant_catch_leaving(
     plan's last year is taken to continue.
     """
     schedule = stock.schedule
-    by_age = np.stack(
-        (
-            stock.numbers,
-            schedule.other_mortality,
-            schedule.selectivity,
-            schedule.yield_weights,
-            schedule.spawner_weights,
-            schedule.early_selectivity,
-        )
+    by_age = (
+        stock.numbers,
+        schedule.other_mortality,
+        schedule.selectivity,
+        schedule.yield_weights,
+        schedule.spawner_weights,
+        schedule.early_selectivity,
     )
     catch, capped = _solve(by_age, recruits, schedule.f_cap, stock.each(target_ssb), years)
     return Plan(catch, catch == 0, capped > 0)
 
 
 @kernel
-def _follow(by_age: Array, recruits: Array, max_f: Array, catch: Array, f: Array) -> Array:
+def _follow(by_age: ByAge, recruits: Array, max_f: Array, catch: Array, f: Array) -> Array:
     """The SSB after taking `catch` each year. `f` holds a guess for each year, and is updated."""
     numbers, other, selectivity, yield_weights = by_age[0], by_age[1], by_age[2], by_age[3]
     for year in range(f.shape[0]):
@@ -55,7 +55,7 @@ def _follow(by_age: Array, recruits: Array, max_f: Array, catch: Array, f: Array
 
 
 @kernel
-def _hardest(by_age: Array, recruits: Array, max_f: Array, years: int) -> tuple[Array, Array]:
+def _hardest(by_age: ByAge, recruits: Array, max_f: Array, years: int) -> tuple[Array, Array]:
     """The largest yearly catch, and the SSB left, when F is at its cap throughout."""
     numbers, most = by_age[0], np.zeros(max_f.size)
     for _ in range(years):
@@ -68,7 +68,7 @@ def _hardest(by_age: Array, recruits: Array, max_f: Array, years: int) -> tuple[
 
 @kernel
 def _solve(
-    by_age: Array, recruits: Array, max_f: Array, target: Array, years: int
+    by_age: ByAge, recruits: Array, max_f: Array, target: Array, years: int
 ) -> tuple[Array, Array]:
     """Secant steps between no catch and the largest, halving the bracket when one leaves it."""
     size = target.size

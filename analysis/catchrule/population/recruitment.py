@@ -32,7 +32,7 @@ class Constant(Curve):
     a: float | Array
 
     def __call__(self, ssb: Array) -> Array:
-        return self.a + np.zeros_like(ssb)
+        return np.full(np.broadcast(self.a, ssb).shape, self.a, float)
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         return self(ssb_per_recruit)

@@ -67,8 +67,9 @@ class Rule(Stabilisers):
             and getattr(self, name) != field.default
         ]
 
-    def _never_fishes(self) -> bool:
-        return False
+    def _blind_f(self) -> float | None:
+        """The F of a plain projection, for which nothing needs to be observed."""
+        return None
 
     def _suspension_ssb(self) -> float | None:
         return self.suspend_below

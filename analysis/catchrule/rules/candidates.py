@@ -26,7 +26,7 @@ class Candidate:
 
     @property
     def unfished(self) -> bool:
-        return self.rule._never_fishes()
+        return self.rule._blind_f() == 0
 
     def has_rule_of(self, other: "Candidate") -> bool:
         """Equal values are not enough: `suspend_below: null` differs from leaving it out."""

@@ -35,11 +35,12 @@ class ConstantF(FRule):
     def _equilibrium_f(self, equilibrium: Equilibrium) -> float:
         return self.f
 
-    def _never_fishes(self) -> bool:
-        return self.f == 0 and not self.two_step and not self.stabilised
+    def _blind_f(self) -> float | None:
+        needs_no_tac = self.control == "effort" or (self.f == 0 and not self.stabilised)
+        return self.f if needs_no_tac and not self.two_step else None
 
     def _title(self) -> str:
-        return "No fishing" if self._never_fishes() else f"Constant {f_name(self.f)}"
+        return "No fishing" if self._blind_f() == 0 else f"Constant {f_name(self.f)}"
 
     def _sentence(self) -> str:
         steps = "; the first TAC cuts F by no more than half" if self.two_step else ""

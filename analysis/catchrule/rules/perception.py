@@ -85,7 +85,7 @@ class Perception:
 
     def flag(self, event: str, happened: Array) -> None:
         """Count an event. Its share of years becomes a statistic of that name."""
-        self._events[event] = np.broadcast_to(happened, self.last_tac.shape).astype(bool)
+        self._events[event] = np.full(self.last_tac.shape, happened, bool)
 
     def _plan(self, target_ssb: float | Array, years: int) -> Plan:
         stock, latest_f = self._forecast

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catchrule.assessment.forecast import Estimate
 from catchrule.population.dynamics import Harvest, Population
 from catchrule.rules.base import Rule
 from catchrule.settings import Array
 from catchrule.simulation.futures import Conditions, futures
 from catchrule.simulation.manager import Decision, Manager
 from catchrule.simulation.model import OperatingModel
-from catchrule.simulation.start import Start, make_start, starting_f
+from catchrule.simulation.start import make_start, starting_f
 from catchrule.simulation.streams import Draws, blocks
 from catchrule.simulation.trajectories import Trajectories
 
@@ -18,11 +19,14 @@ SPAWNING_PASSES = 4  # recruits of age 0, F and SSB depend on each other within 
 
 
 def simulate(
-    model: OperatingModel, rules: Sequence[Rule], kept_years: int | None = None
+    model: OperatingModel,
+    rules: Sequence[Rule],
+    kept_years: int | None = None,
+    perceived: bool = True,
 ) -> list[Trajectories]:
-    """Each rule's trajectories, of all years or only the last `kept_years`.
+    """Each rule's trajectories. All rules meet the same futures, and none affects another.
 
-    All rules meet the same futures, and none affects another.
+    It saves time to keep only the last `kept_years`, or not to keep what a shortcut `perceived`.
     """
     settings = model.simulation
     skipped = settings.years - (kept_years or settings.years)
@@ -34,68 +38,66 @@ def simulate(
             if not runs:
                 starts = {f: make_start(model, f, now) for f in set(starting_fs)}
                 pairs = zip(rules, starting_fs, strict=True)
-                runs = [_Run(model, rule, starts[f], now) for rule, f in pairs]
+                runs = [_Run(Manager(model, rule, starts[f], now), perceived) for rule, f in pairs]
             for run, record in zip(runs, records, strict=True):
-                run.live(now)
+                year = run.live(now)
                 if now.year > skipped:
-                    record.write(now.year - skipped, replicates, run.outcome())
+                    record.write(now.year - skipped, replicates, _outcome(run.manager.rule, *year))
     return records
 
 
 class _Run:
-    """One rule managing one block of replicates."""
+    """One rule managing one block of replicates. Between years it holds as little as it can,
+    so that all the rules' numbers stay in the processor's cache."""
 
-    def __init__(self, model: OperatingModel, rule: Rule, start: Start, first: Conditions) -> None:
-        self.model, self.start = model, start
-        self.manager = Manager(model, rule, start, first)
-        self.assessed_yearly = rule.uses_estimate and not self.manager.by_effort
-        self.decision = Decision()
-        self.last_year: Harvest | None = None
+    def __init__(self, manager: Manager, perceived: bool) -> None:
+        self.manager, start = manager, manager.start
+        by_tac = manager.blind_f is None and not manager.by_effort
+        wanted = perceived or manager.model.assessor is not None  # a real one is run every year
+        self.assessed_yearly = manager.rule.uses_estimate and by_tac and wanted
+        self.numbers, self.spawned = start.stock.numbers, start.stock.spawned
+        self.last_f = start.stock.each(start.past.status_quo_f)
 
-    def live(self, now: Conditions) -> None:
-        last, manager = self.last_year, self.manager
-        truth = self.start.stock if last is None else last.next_year(now.recruit, now.schedule)
-        self.decision = manager.decide(truth, now)
-        if self.assessed_yearly:
-            manager.assess(truth, now)
-        self.last_year = harvest = self._implement(self.decision, truth, now)
-        manager.record(harvest, harvest.catch, now)
+    def live(self, now: Conditions) -> tuple[Harvest, Decision, Estimate | None]:
+        truth = Population(self.numbers, now.schedule, self.spawned)
+        if now.year > 1:
+            truth.welcome(now.recruit, self.last_f)
+        decision = self.manager.decide(truth, now)
+        estimate = self.manager.assess(truth, now) if self.assessed_yearly else None
+        harvest = self._implement(decision, truth, now)
+        self.manager.record(harvest, now)
+        self.numbers, self.spawned, self.last_f = harvest.survivors, harvest.spawned, harvest.f
+        return harvest, decision, estimate
 
     def _implement(self, decision: Decision, truth: Population, now: Conditions) -> Harvest:
         wanted = decision.f if decision.quota is None else decision.quota
         assert wanted is not None
         if now.catch_error is not None:
             wanted = wanted * now.catch_error
-        last_f = self.start.past.status_quo_f if self.last_year is None else self.last_year.f
-
-        def f_in(stock: Population, guess: float | Array) -> Array:
-            if decision.quota is None:
-                return np.minimum(wanted, stock.schedule.f_cap)
-            return stock.f_for(wanted, guess)
-
-        f = f_in(truth, last_f)
-        given = self.last_year is None and self.start.recruited
-        if not truth.spawned and truth.schedule.fished_before_spawning and not given:
-            for _ in range(SPAWNING_PASSES):
-                truth = truth.recruited(now.recruit, f)
-                f = f_in(truth, f)
+        given = now.year == 1 and self.manager.start.recruited
+        circular = not (truth.spawned or given) and truth.schedule.fished_before_spawning
+        f = self.last_f
+        for again in range(1 + SPAWNING_PASSES * circular):
+            truth = truth.recruited(now.recruit, f) if again else truth
+            by_effort = decision.quota is None
+            f = np.minimum(wanted, truth.schedule.f_cap) if by_effort else truth.f_for(wanted, f)
         return truth.fish(f)
 
-    def outcome(self) -> dict[str, Array]:
-        """What happened in the year just lived."""
-        harvest, estimate = self.last_year, self.manager.estimate
-        assert harvest is not None
-        schedule = harvest.start.schedule
-        capped = harvest.f >= schedule.f_cap
-        year = {"ssb": harvest.ssb, "catch": harvest.catch, "fbar": harvest.f, "f_capped": capped}
-        year |= {"recruitment": harvest.start.numbers[0], self.manager.rule.capped_event: capped}
-        if schedule.has_discards:
-            year["landings"], year["discards"] = harvest.landings_and_discards()
-        if schedule.has_bycatch:
-            year["bycatch"] = harvest.bycatch
-        if self.assessed_yearly and estimate is not None:
-            year["perceived_ssb"] = estimate.stock.ssb(harvest.f)
-            year["perceived_last_fbar"] = estimate.recent_f[-1]
-            if estimate.failed is not None:
-                year["assessment_failed"] = estimate.failed
-        return self.decision.events | year
+
+def _outcome(
+    rule: Rule, harvest: Harvest, decision: Decision, estimate: Estimate | None
+) -> dict[str, Array]:
+    schedule = harvest.start.schedule
+    capped = harvest.f >= schedule.f_cap
+    year = {"ssb": harvest.ssb, "catch": harvest.catch, "fbar": harvest.f, "f_capped": capped}
+    year |= {"recruitment": harvest.start.numbers[0], rule.capped_event: capped}
+    if schedule.has_discards:
+        year["landings"], year["discards"] = harvest.landings_and_discards()
+    if schedule.has_bycatch:
+        year["bycatch"] = harvest.bycatch
+    if estimate is not None:
+        year["perceived_ssb"] = estimate.stock.ssb(harvest.f)
+        year["perceived_last_fbar"] = estimate.recent_f[-1]
+        if estimate.failed is not None:
+            year["assessment_failed"] = estimate.failed
+    return decision.events | year

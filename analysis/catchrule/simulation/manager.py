@@ -29,13 +29,11 @@ class Decision:
 class Manager:
     def __init__(self, model: OperatingModel, rule: Rule, start: Start, first: Conditions) -> None:
         self.model, self.rule, self.start, self.first = model, rule, start, first
-        # The unfished run needs no TAC, and so no assessment.
-        self.by_effort = rule._never_fishes() or (
-            isinstance(rule, FRule) and rule.control == "effort"
-        )
+        self.by_effort = isinstance(rule, FRule) and rule.control == "effort"
+        self.blind_f = None if rule._blind_f() is None else start.stock.each(rule._blind_f() or 0)
         self.observer = self._make_observer()
         self.survey = Survey(model, start, first)
-        self.estimate: Estimate | None = None  # this year's, if one was made
+        self.estimate: Estimate | None = None  # this year's, once it is made
         self.memory: dict[str, Any] = {}
         self.balance = start.stock.each(0)
         self.reported_catch = start.stock.each(start.past.catch or 0)
@@ -47,20 +45,21 @@ class Manager:
 
     def decide(self, truth: Population, now: Conditions) -> Decision:
         """Set the TAC for `lag` years ahead, and return the decision for this year."""
-        self.estimate = None
         turn = now.year - 1
         if now.year + len(self.decided) <= self.model.simulation.years:
-            seen = self._perceive(truth, now)
-            due = turn % self.rule.interval == 0
-            decision = self._advise(seen, now) if due else self.latest
-            self.latest = self._bank(decision, seen, turn) if self.rule.banks else decision
+            if turn % self.rule.interval == 0 or self.rule.banks:
+                self.latest = self._reconsider(truth, now, turn)
             self.decided.append(self.latest)
         return self.decided.popleft()
 
-    def record(self, harvest: Harvest, catch: Array, now: Conditions) -> None:
-        self.reported_catch = catch / (1 + self.model.implementation.unreported)
-        self.observer.record(harvest, now)
-        self.survey.record(harvest, now)
+    def record(self, harvest: Harvest, now: Conditions, catch: Array | None = None) -> None:
+        """Take note of a year's fishing. `catch` is given where it is not the harvest's own."""
+        self.estimate = None
+        if self.blind_f is None:
+            catch = harvest.catch if catch is None else catch
+            self.reported_catch = catch / (1 + self.model.implementation.unreported)
+            self.observer.record(harvest, now)
+            self.survey.record(harvest, now)
 
     def assess(self, truth: Population, now: Conditions) -> Estimate:
         if self.estimate is None:
@@ -79,6 +78,14 @@ class Manager:
             quota = year.catch if tac is None else stock.each(tac)
             yield Decision(quota, tac=quota)
             stock = year.next_year(self.model.knowledge.recruit)
+
+    def _reconsider(self, truth: Population, now: Conditions, turn: int) -> Decision:
+        if self.blind_f is not None:
+            error = now.advice_error
+            return Decision(f=self.blind_f if error is None else self.blind_f * error)
+        seen = self._perceive(truth, now)
+        decision = self._advise(seen, now) if turn % self.rule.interval == 0 else self.latest
+        return self._bank(decision, seen, turn) if self.rule.banks else decision
 
     def _perceive(self, truth: Population, now: Conditions) -> Perception:
         latest, knowledge = self.latest, self.model.knowledge

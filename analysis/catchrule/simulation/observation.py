@@ -75,7 +75,7 @@ class Survey:
 
     def record(self, harvest: Harvest, now: Conditions) -> None:
         self.unread.append((harvest.ssb, now.index_error))
-        self.latest = harvest
+        self.latest = harvest if self.model.growth else None
 
     def index(self) -> Array:
         """Past years and simulated ones, by replicates."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from catchrule.settings import Array
 
-BLOCK = 1000  # replicates
+BLOCK = 5000  # replicates
 
 
 def blocks(replicates: int) -> list[slice]:

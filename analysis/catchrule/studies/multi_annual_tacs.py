@@ -110,7 +110,7 @@ class _Summary:
     """Statistics of all years, each replicate's own means, and perhaps the first one whole."""
 
     blim: float
-    with_example: bool = False
+    perceived: bool = False
 
     def __call__(self, run: Trajectories) -> dict[str, Any]:
         below, catch = run["ssb"] < self.blim, est.spread(run["catch"])
@@ -118,7 +118,7 @@ class _Summary:
         for name in ("ssb", "beta1", "beta2", "beta3"):
             whole[name.replace("ssb", "mean_ssb")] = est.mean(run[name].mean(axis=0))
         each = {"below": below, "catch": run["catch"], "catch_squared": run["catch"] ** 2}
-        series = ("ssb", "perceived_ssb", "catch", "fbar") if self.with_example else ()
+        series = ("ssb", "perceived_ssb", "catch", "fbar") if self.perceived else ()
         return {
             "whole": {name: list(pair) for name, pair in whole.items()},
             "each": {name: values.mean(axis=0).tolist() for name, values in each.items()},

@@ -24,7 +24,7 @@ _COMMENTS = {
     "index": "A default, used only by rules that follow a biomass index.",
     "simulation": "Defaults. With lag 1, this year's stock sets next year's TAC; start_cv is the "
     "uncertainty of the starting numbers.",
-    "scenarios": "Added because the latest year classes have been poor. Every rule is run under it.",
+    "scenarios": "Added because the latest year classes have been poor. Each rule is run under it.",
 }
 _RULES = """
 # Without `rules`, a standard set is made from the reference points. To choose your own:
