@@ -126,8 +126,17 @@ def two_cores():
     """The first case on two cores against one"""
     stock = load_stock(TEN_AGES)
     one, two = (simulating(stock, Workers(jobs, cache=False))[0] for jobs in (1, 2))
-    elapsed = partial(best, runs=4, clock=time.perf_counter)
-    return elapsed(one) / elapsed(two), "≥ 1.7", "times as fast, workers started"
+    elapsed = partial(best, runs=1, clock=time.perf_counter)
+
+    def gain(one, two):
+        return np.median([elapsed(one) / elapsed(two) for _ in range(8)][1:])
+
+    bare = gain(*(partial(side_by_side, jobs) for jobs in (1, 2)))
+    return gain(one, two), "≥ 1.7", f"times as fast, workers started; numpy.exp gains {bare:.2f}"
+
+
+def side_by_side(jobs):
+    list(Workers(jobs).run([lambda: [yardstick() for _ in range(4)]] * 2, heavy=True))
 
 
 def compilation():
@@ -140,11 +149,21 @@ def compilation():
 
 
 def memory():
-    """500 × 10,000 × 30 on all cores"""
+    """A report on 500 × 10,000 × 30, on all cores"""
     grid = {"ftarget": np.linspace(0.1, 0.6, 25), "btrigger": np.linspace(1e5, 6e5, 20)}
     rules = [{"rule": "ices"} | {name: values.tolist() for name, values in grid.items()}]
     with tempfile.TemporaryDirectory() as folder:
-        words = ["catchrule", "run", TEN_AGES, "--no-cache", "--out", folder, "-p", "rules", rules]
+        words = [
+            "catchrule",
+            "report",
+            TEN_AGES,
+            "--no-cache",
+            "--out",
+            folder,
+            "-p",
+            "rules",
+            rules,
+        ]
         run, peak = (
             psutil.Popen([sys.executable, "-m", *map(str, words)], stdout=subprocess.DEVNULL),
             0,

@@ -13,7 +13,7 @@ from catchrule.evaluation.results import Results, describe_run
 from catchrule.evaluation.scan import add_scan_points, scan
 from catchrule.evaluation.stock_tables import Tables, stock_tables
 from catchrule.evaluation.summaries import Statistics, Summary
-from catchrule.evaluation.workers import Workers
+from catchrule.evaluation.workers import Workers, dismiss_workers
 from catchrule.performance.estimators import Estimated
 from catchrule.performance.risk import PRECAUTIONARY
 from catchrule.performance.tuning import Tuning, tune
@@ -47,15 +47,24 @@ def evaluate(stock: Stock, workers: Workers) -> Results:
         for name, results in list(zip(stock.models, found, strict=True))[1:]
         if results == found[0]
     ]
+    scanned = _scan(stock, workers)
+    dismiss_workers()
     simulated = ResultTables(stock.key, candidates, dict(zip(stock.models, found, strict=True)))
     tables = simulated.all(stock.settings.risk, stock.model.simulation.calendar)
     if searches:
         tables |= _tuning_tables(stock, searches, tables["decision"])
-    if stock.settings.scan:
-        blim = stock.yardsticks.blim
-        tables["scan"] = scan(stock.model, stock.settings.scan, blim, workers)
-        add_scan_points(stock.points, tables["scan"], blim, stock.model.schedule.yield_basis)
-    return Results(tables | stock_tables(stock), describe_run(stock), stock)
+    return Results(tables | scanned | stock_tables(stock), describe_run(stock), stock)
+
+
+def _scan(stock: Stock, workers: Workers) -> Tables:
+    if stock.settings.scan is None:
+        return {}
+    if workers.jobs is None:  # the usual scan is too light for them
+        dismiss_workers()
+    blim = stock.points.values["blim"]
+    table = scan(stock.model, stock.settings.scan, blim, workers)
+    add_scan_points(stock.points, table, blim, stock.model.schedule.yield_basis)
+    return {"scan": table}
 
 
 def _check_size(stock: Stock) -> None:

@@ -20,6 +20,7 @@ Finished: TypeAlias = Iterator[tuple[int, Any]]  # a task's place in the list, a
 MOST_JOBS = 512
 _CONNECT_SECONDS = 5
 _WORKERLESS_SECONDS = 120
+_pools: set[Executor] = set()  # kept warm from one batch to the next
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,12 @@ class Workers:
         if self.count(heavy) == 1 or len(tasks) <= 1:
             return ((place, task()) for place, task in enumerate(tasks))
         return _on_cores(tasks, self.count(heavy))
+
+
+def dismiss_workers() -> None:
+    """End this machine's worker processes, so that their memory is free for the report."""
+    while _pools:
+        _pools.pop().shutdown()
 
 
 def _unpack_and_run(code: str | None, packed: bytes) -> Any:
@@ -95,6 +102,7 @@ def _on_cores(tasks: Sequence[Task], jobs: int) -> Finished:
     pool = get_reusable_executor(
         jobs, timeout=60, initializer=_leave_with_parent, initargs=(os.getpid(),)
     )
+    _pools.add(pool)
     try:
         yield from _gather(pool, tasks, lambda: None)
     except BrokenExecutor:
