@@ -4,6 +4,7 @@ import logging
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, wait
 from dataclasses import dataclass
@@ -103,6 +104,8 @@ def _on_cores(tasks: Sequence[Task], jobs: int) -> Finished:
         jobs, timeout=60, initializer=_leave_with_parent, initargs=(os.getpid(),)
     )
     _pools.add(pool)
+    # Loky replaces a worker that has grown or sat idle, and nothing is lost by it.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped)", module="loky")
     try:
         yield from _gather(pool, tasks, lambda: None)
     except BrokenExecutor:
