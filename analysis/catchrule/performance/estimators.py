@@ -4,6 +4,7 @@ Replicates are the independent unit, so each error comes from the spread of one 
 replicate: its mean, or its influence on a statistic that is not a mean.
 """
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ class Estimated(NamedTuple):
 
 
 ZERO = Estimated(0.0, 0.0)
+_NORMAL_SCORES = np.array([NormalDist().inv_cdf((place + 0.5) / 9) for place in range(9)])
 
 
 def mean(per_replicate: Array) -> Estimated:
@@ -48,16 +50,20 @@ def root(square: Estimated) -> Estimated:
 
 
 def median(values: Array) -> Estimated:
-    """Of all years and replicates but those that are infinite, with Woodruff's error."""
+    """Of all years and replicates but those that are infinite.
+
+    The error of its rank is carried through the quantiles, after Woodruff (1952). Several are
+    used, because a limit on change piles values up at one point.
+    """
     ranked = pooled(values)
     if not ranked.finite[0]:
         return ZERO
     [[middle]] = ranked.quantiles([0.5])
     complete = ranked.finite[0] == values.size
     counted = np.full(values.shape[1], len(values)) if complete else count(values < np.inf)
-    margin = min(2 * ratio(count(values <= middle), counted).se, 0.5)
-    [[low, high]] = ranked.quantiles([0.5 - margin, 0.5 + margin])
-    return Estimated(float(middle), float((high - low) / 4))
+    rank_se = ratio(count(values <= middle), counted).se
+    likely = ranked.quantiles(np.clip(0.5 + rank_se * _NORMAL_SCORES, 0, 1).tolist())
+    return Estimated(float(middle), float((likely - middle).std() / _NORMAL_SCORES.std()))
 
 
 def count(happened: Array) -> Array:
