@@ -11,11 +11,13 @@ if TYPE_CHECKING:
     from catchrule.errors import CatchruleError, InputError
     from catchrule.evaluation.compare import compare
     from catchrule.evaluation.results import Results
+    from catchrule.publish.scaffold import init_project
     from catchrule.rules.base import FRule, Rule
     from catchrule.rules.perception import Perception
     from catchrule.rules.quantities import FishingMortality, Tonnes
     from catchrule.settings import Array, Fraction
     from catchrule.site import report, study
+    from catchrule.stock.importing.importer import import_stock
 
 __all__ = [
     "Array",
@@ -31,6 +33,8 @@ __all__ = [
     "assess",
     "check",
     "compare",
+    "import_stock",
+    "init_project",
     "report",
     "run",
     "study",
@@ -40,11 +44,13 @@ _HOMES = {
     "errors": ("CatchruleError", "InputError"),
     "evaluation.compare": ("compare",),
     "evaluation.results": ("Results",),
+    "publish.scaffold": ("init_project",),
     "rules.base": ("FRule", "Rule"),
     "rules.perception": ("Perception",),
     "rules.quantities": ("FishingMortality", "Tonnes"),
     "settings": ("Array", "Fraction"),
     "site": ("report", "study"),
+    "stock.importing.importer": ("import_stock",),
 }
 
 

@@ -207,9 +207,7 @@ def import_(
     ] = False,
 ) -> None:
     """Make a stock folder from a working group's own files."""
-    from catchrule.stock.importing.importer import import_stock
-
-    for imported in import_stock(
+    for imported in catchrule.import_stock(
         path,
         out,
         object_name=object_name,
@@ -240,9 +238,7 @@ def compare(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(help="Where the project goes.")]) -> None:
     """Start a project of your own, with notebooks and a theme that you can edit."""
-    from catchrule.publish.scaffold import init_project
-
-    init_project(folder)
+    catchrule.init_project(folder)
     terminal.say(f"The project is in {folder}. Go there and run: catchrule report celtic-sea-cod")
 
 
