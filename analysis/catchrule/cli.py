@@ -1,5 +1,6 @@
 """The command line: arguments in, one call out. Imports wait, so that --help is quick."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -247,6 +248,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe may not take every letter
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # After Ctrl-C, asyncio would print the traceback of the cell that was abandoned.
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)
     try:
         app(_joined(sys.argv[1:] if arguments is None else arguments), prog_name="catchrule")
     except SystemExit as stop:

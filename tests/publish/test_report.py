@@ -116,19 +116,22 @@ def test_a_rerun_gives_the_same_bytes_and_drops_old_formats(project):
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_the_kernel_and_publishes_nothing(project):
     wait = "import os, time\nprint(os.getpid(), file=open('pid', 'w'), flush=True)"
-    write_notebook(project / "reports/slow.ipynb", wait, "time.sleep(60)")
+    (project / "reports/studies").mkdir()
+    write_notebook(project / "reports/studies/slow.ipynb", wait, "time.sleep(60)")
     script = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from catchrule.publish.report import build_report\n"
-        "build_report('slow', {}, 'site', engine='embedded')"
+        "from catchrule.cli import main\n"
+        "main(['study', 'slow', '--out', 'site', '--engine', 'embedded'])"
     )
     with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as run:
         while run.poll() is None and not (project / "pid").exists():
             time.sleep(0.05)
         time.sleep(0.2)
         run.send_signal(signal.SIGINT)
-        assert b"KeyboardInterrupt" in run.communicate(timeout=30)[1]
-    assert not (project / "site").exists()
+        said = run.communicate(timeout=30)[1].decode()
+    assert run.returncode == 1
+    assert "Error: Interrupted" in said and "Traceback" not in said
+    assert not (project / "site/slow").exists()
     with pytest.raises(ProcessLookupError):
         os.kill(int((project / "pid").read_text()), 0)
 
