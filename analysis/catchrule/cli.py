@@ -240,7 +240,7 @@ def compare(
 def init(folder: Annotated[Path, typer.Argument(help="Where the project goes.")]) -> None:
     """Start a project of your own, with notebooks and a theme that you can edit."""
     catchrule.init_project(folder)
-    terminal.say(f"The project is in {folder}. Go there and run: catchrule report celtic-sea-cod")
+    terminal.say(f"In {folder.resolve()}, you can now run: catchrule report celtic-sea-cod")
 
 
 def main(arguments: list[str] | None = None) -> None:

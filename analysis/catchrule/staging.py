@@ -73,6 +73,8 @@ def _explained(target: Path, *, every: bool) -> Iterator[None]:
         if not (full or every):
             raise
         remedy = "Free some space" if full else "Close any of its files, check your permissions,"
+        if not every:  # the work itself, which also uses temporary files
+            remedy += " there or in the temporary folder,"
         raise CatchruleError(
             f"Cannot write to {target}: {error.strerror or error}. {remedy} and run again."
         ) from error

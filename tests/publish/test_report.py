@@ -1,12 +1,14 @@
 """Running notebooks, and what happens when they or their settings are wrong."""
 
 import datetime
+import errno
 import json
 import os
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -34,6 +36,7 @@ def contents(folder):
     [
         ("from catchrule.errors import *\nraise InputError('a\\nb')", InputError, "^a\nb$"),
         ("raise KeyError('ssb')", CatchruleError, r"small.ipynb failed in cell \[3\]: KeyError"),
+        ("raise OSError(28, 'Full')", CatchruleError, "Cannot write to .*site.*Free some space"),
         ("raise SystemExit(0)", CatchruleError, "SystemExit"),
         ("import os\nos._exit(1)", CatchruleError, "died"),
     ],
@@ -176,6 +179,20 @@ def test_a_new_project_uses_its_own_files_and_never_loses_them(project):
     build_report("stock", {}, project / "site", ["html"], "embedded")
     page = (project / "site/index.html").read_text(encoding="utf-8")
     assert "h1{color:teal}" in page and "<h1>Mine</h1>" in page and "A, B" in page
+
+
+def test_init_on_a_full_disk_leaves_no_file_for_a_second_try_to_keep(project, monkeypatch):
+    def fill_up(path, content):
+        path.touch()
+        if path.name == "stock.yml":
+            raise OSError(errno.ENOSPC, "Full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", fill_up)
+        with pytest.raises(CatchruleError, match="Full"):
+            init_project(project)
+    assert contents(project) == {}
+    assert project / "stocks/celtic-sea-cod/stock.yml" in init_project(project)
 
 
 @pytest.mark.parametrize("engine", ["quarto"], indirect=True)

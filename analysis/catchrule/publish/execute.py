@@ -1,5 +1,6 @@
 """Run a notebook with papermill, in a kernel of this very interpreter."""
 
+import errno
 import keyword
 import os
 import sys
@@ -76,7 +77,9 @@ def _read(path: Path) -> Any:
     return notebook
 
 
-def _failure(path: Path, kind: str, message: str, cell: int | None) -> CatchruleError:
+def _failure(path: Path, kind: str, message: str, cell: int | None) -> Exception:
+    if kind == OSError.__name__ and message.startswith(f"[Errno {errno.ENOSPC}]"):
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))  # no fault of the notebook
     if kind == InputError.__name__:
         return InputError(message)
     if kind == CatchruleError.__name__:

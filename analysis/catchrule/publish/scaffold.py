@@ -1,10 +1,11 @@
 """A project of the user's own, with notebooks and a theme to edit."""
 
+import errno
 import os
-import shutil
+from contextlib import suppress
 from pathlib import Path
 
-from catchrule.errors import InputError
+from catchrule.errors import CatchruleError, InputError
 from catchrule.project import SHIPPED
 from catchrule.publish.sources import SETTINGS_FILE, outside_stocks
 
@@ -18,7 +19,7 @@ def init_project(folder: str | Path) -> list[Path]:
         raise InputError(f"{folder} is within a stock folder. Start the project somewhere else.")
     sources = [SHIPPED / SETTINGS_FILE, *(SHIPPED / "reports").rglob("*")]
     # An example that the user has changed must not get our tables mixed into it.
-    if not (folder / _EXAMPLE).exists():
+    if not any((folder / _EXAMPLE).glob("*")):
         sources += (SHIPPED / _EXAMPLE).rglob("*")
     written = []
     try:
@@ -27,9 +28,14 @@ def init_project(folder: str | Path) -> list[Path]:
             copy = folder / source.relative_to(SHIPPED)
             if not os.path.lexists(copy):
                 copy.parent.mkdir(parents=True, exist_ok=True)
-                written.append(shutil.copyfile(source, copy))
+                written.append(copy)
+                copy.write_bytes(source.read_bytes())
     except OSError as error:
-        raise InputError(
+        for copy in written:  # a second try would take a part of a project for the user's edits
+            with suppress(OSError):
+                copy.unlink()
+        kind = CatchruleError if error.errno == errno.ENOSPC else InputError
+        raise kind(
             f"Cannot write {error.filename or folder}: {error.strerror}. Choose another folder."
         ) from error
     return written
