@@ -1,6 +1,7 @@
 """Progress bars that reach the user's terminal, even from inside a notebook's kernel."""
 
 import json
+import multiprocessing
 import os
 import sys
 import tempfile
@@ -66,8 +67,14 @@ def _send(*event: Any) -> None:
         # A bar that cannot be drawn must not stop the work.
         with suppress(OSError), Path(relay).open("a", encoding="utf-8") as file:
             file.write(json.dumps(event) + "\n")
-    elif sys.stderr and sys.stderr.isatty() and "ipykernel" not in sys.modules:
+    elif _owns_terminal():
         _terminal.draw(*event)
+
+
+def _owns_terminal() -> bool:
+    """A worker shares its parent's terminal, and would draw over the parent's bar."""
+    in_front = multiprocessing.parent_process() is None and "ipykernel" not in sys.modules
+    return in_front and bool(sys.stderr) and sys.stderr.isatty()
 
 
 @contextmanager

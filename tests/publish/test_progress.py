@@ -17,6 +17,15 @@ def test_nothing_is_drawn_outside_a_terminal(capsys):
     assert capsys.readouterr() == ("", "")
 
 
+def test_a_worker_leaves_the_terminal_to_its_parent(monkeypatch):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    monkeypatch.setattr("multiprocessing.parent_process", object)
+    with progress("Rendering", 2) as advance:
+        advance(1)
+    assert screen.getvalue() == ""
+
+
 def test_a_dead_childs_bar_is_drawn_here_and_closed(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
