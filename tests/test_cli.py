@@ -33,6 +33,20 @@ def test_help_does_not_import_the_numerical_stack():
     assert not imported & {"numpy", "pandas", "numba", "scipy", "matplotlib", "pydantic"}
 
 
+def test_a_batch_ends_with_a_line_for_each_stock(command, tmp_path, monkeypatch):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "run.json").write_text('{"kind": "summary"}')
+    (tmp_path / "tables" / "summary.csv").write_text(
+        "stock,best_rule,note,risk,mean_catch,warnings\n"
+        "cod,Constant F,,0.031,7775.9,2\n"
+        "ray,,No rule tested,,,0\n"
+    )
+    monkeypatch.setattr(catchrule, "report", lambda **options: tmp_path)
+    status, said = command("report")
+    assert status == 0
+    assert "cod Constant F 3.1% 7776 2 ray No rule tested 0" in " ".join(said.split())
+
+
 def test_run_writes_the_contracts_tables_and_prints_the_decision(command, tmp_path):
     status, said = command(
         "run", "s", "--out", "o", "-p", "simulation.seed", 7, "-p", "observation.bias", -0.1
