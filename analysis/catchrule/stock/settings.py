@@ -201,7 +201,7 @@ class StockSettings(Settings):
 
 def of_this_format(given: Mapping[str, Any], optional: Collection[str]) -> dict[str, Any]:
     """Without the optional blocks that have nothing in them, such as a bare `observation:`."""
-    if given.get("format", FORMAT) != FORMAT:
+    if given.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise ValueError(
             f"format is {given['format']!r}, and this catchrule reads format {FORMAT}. "
             "Correct it, or upgrade catchrule"

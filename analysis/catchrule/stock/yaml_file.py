@@ -51,7 +51,10 @@ def _parse(text: str, source: str) -> Any:
         raise InputError(_explain(error, text, source)) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{source}, line {line}: remove the control character.") from None
+        raise InputError(
+            f"{source}, line {line}: remove the control character, or if there is none, save the "
+            "file as UTF-8."
+        ) from None
     except RecursionError:
         raise InputError(f"{source} is nested more than {MAX_DEPTH} deep. Flatten it.") from None
 
