@@ -65,7 +65,8 @@ def test_the_first_page_has_the_advice_and_the_whole_decision_table(site):
 
 
 def test_the_pdf_has_every_section_and_nothing_of_this_machine(site):
-    words = " ".join(pages(site / "my cod" / "report.pdf")[1:])
+    whole = " ".join(pages(site / "my cod" / "report.pdf"))
+    words = whole.split("Provenance", 1)[1]  # which ends the contents
     titles = ["State of the stock", "Candidate rules", "Risk, yield and stability", "Robustness"]
     for number, title in enumerate([*titles, "Assessment", "Basis", "Provenance"], start=2):
         assert squeezed(f"{number} {title}") in squeezed(words)

@@ -21,30 +21,36 @@
   body
 }
 
-// A short table stays whole. A long one breaks across pages and repeats its header.
-#let data-table(columns, size: 9.5pt, header-rows: 1, ..rows) = {
+// A table may break across pages. It repeats its header, and leaves three rows on either side.
+#let data-table(columns, size: 9.5pt, header-rows: 1, ..rows) = context {
   set text(size: size, hyphenate: false)
   set par(justify: false, leading: 0.45em)
   show: breaking-long-words.with(25)
-  show table.cell: cell => if cell.y < header-rows { strong(cell) } else { cell }
-  let cells = table(
-    columns: columns.map(column => column.first()),
-    align: (x, y) => columns.at(x).last() + if y < header-rows { bottom } else { top },
-    inset: (x: 0.45em, y: 0.42em),
+  show table.cell: cell => if cell.y < header-rows and cell.x < columns.len() { strong(cell) } else { cell }
+  // Rows are tied together by a cell that spans them, in a last column of no width.
+  let tied(group, note: none) = {
+    let tie = table.cell(rowspan: group.len(), breakable: false, inset: 0pt, note)
+    group.enumerate().map(((i, row)) => if i == 0 { (..row, tie) } else { row })
+  }
+  let (head, body) = (rows.pos().slice(0, header-rows), rows.pos().slice(header-rows))
+  let start = here()
+  let continued = context if here().page() > start.page() {
+    place(top + right, dy: -1.1em, box(width: 10em, align(right, text(fill: muted)[_Table continued_])))
+  }
+  let grouped(groups) = table(
+    columns: (..columns.map(column => column.first()), 0pt),
+    align: (x, y) => columns.at(x, default: (left,)).last() + if y < header-rows { bottom } else { top },
     fill: (x, y) => if y < header-rows { rgb("e6ebf0") },
     stroke: (x, y) => (top: if y == 0 { 0.8pt + accent } else { hairline }, bottom: hairline),
-    table.header(..rows.pos().slice(0, header-rows).flatten()),
-    ..rows.pos().slice(header-rows).flatten().map(cell => {
-      let fields = cell.fields()
-      let body = fields.remove("body")
-      table.cell(..fields, breakable: false, body)
-    }),
+    table.header(..tied(head, note: continued).flatten()),
+    ..groups.map(tied).flatten(),
   )
-  context {
-    let area = text-area()
-    let long = measure(cells, width: area.width).height > 0.3 * area.height
-    block(breakable: long, width: 100%, below: 1.5em, cells)
-  }
+  let (ends, middle) = ((body,), ())
+  if body.len() > 5 { (ends, middle) = ((body.slice(0, 3), body.slice(-3)), body.slice(3, -3)) }
+  let area = text-area()
+  let wordy = measure(grouped(ends), width: area.width).height > 0.4 * area.height
+  let groups = if wordy { body.chunks(1) } else { (ends.first(), ..middle.chunks(1), ..ends.slice(1)) }
+  block(width: 100%, below: 1.5em, grouped(groups))
 }
 
 #let caption-of(float) = if float.caption != none {
@@ -59,37 +65,60 @@
   float.body
 }
 
-// Set around a figure that opens a section, which would look empty if the figure floated away.
-#let opens-section = state("opens-section", false)
-
-// A figure stays where it is written, unless it is tall enough to leave a large gap there.
-// Then it floats, and what follows fills the page.
-#let figure-float(float) = context {
+// A figure stays where it is written if there is room. Otherwise it heads the next page, and what
+// follows fills this one. Typst's previous pass tells which: a float that fits stays on its page.
+#let figure-float(float, may-move: true) = context {
   let area = text-area()
   let height = measure(float.body, width: area.width).height
   let picture = if height > 0.85 * area.height {
     block(width: 0.85 * area.height / height * 100%, float.body)
   } else { float.body }
   let whole = block(breakable: false, width: 100%, above: 1.2em, below: 1.3em, {
+    [#metadata(par.leading)<figure-lands>]
     align(center, picture)
     block(above: 0.6em, width: 100%, caption-of(float))
   })
-  place.flush()
-  let tall = height > area.height * if opens-section.get() { 0.5 } else { 0.36 }
-  if tall { place(auto, float: true, clearance: 1.4em, whole) } else { whole }
+  if not may-move { return whole }
+  [#block(height: 0pt, above: 0pt, below: 0pt)[#metadata(par.leading)<figure-written>]]
+  let page-of(mark) = {
+    let found = query(selector(mark).after(here())).at(0, default: none)
+    // A pass with other spacing says nothing about this one.
+    if found != none and found.value == par.leading { found.location().page() }
+  }
+  if page-of(<figure-lands>) != none and page-of(<figure-lands>) == page-of(<figure-written>) { whole } else {
+    place(top, float: true, clearance: 2.2em, whole)
+  }
 }
 
-#let contents() = block(breakable: false, above: 1.6em, width: 100%, {
+#let pinned(body) = {
+  show figure.where(kind: "quarto-float-fig"): figure-float.with(may-move: false)
+  body
+}
+
+#let contents(lines) = block(breakable: false, above: 1.6em, width: 100%, {
   block(below: 0.7em, text(size: 12pt, weight: "bold", fill: accent)[Contents])
   set text(size: 9.5pt)
   show outline.entry.where(level: 1): set text(weight: "bold")
   let entries = outline(title: none, depth: 2, indent: 1.2em)
   context {
-    let lines = query(heading.where(outlined: true)).filter(it => it.level <= 2).len()
     let pitch = measure[X].height + par.leading.to-absolute()
     block(height: (calc.ceil(lines / 2) + 0.3) * pitch, columns(2, gutter: 2em, entries))
   }
 })
+
+// If the first pass leaves only a scrap on the last page, later ones are set closer to take it in.
+#let without-scrap(body) = context {
+  let scrap = query(<report-ends>).any(mark => {
+    let end = mark.location().position()
+    mark.value or (end.y - margin.top) / text-area().height < calc.min(0.5, 0.07 * (end.page - 1))
+  })
+  set page(margin: margin + (top: 2.1cm, bottom: 1.8cm)) if scrap
+  set par(leading: 0.53em, spacing: 0.85em) if scrap
+  set table(inset: (x: 0.45em, y: if scrap { 0.34em } else { 0.42em }))
+  body
+  place.flush()
+  place[#metadata(scrap)<report-ends>]
+}
 
 #let title-block(title, subtitle, group, byline, issued, logo) = {
   set par(justify: false)
@@ -148,6 +177,8 @@
   show figure: set block(breakable: true)
   show figure.where(kind: "quarto-float-tbl"): table-float
   show figure.where(kind: "quarto-float-fig"): figure-float
+
+  show: without-scrap
 
   title-block(title, subtitle, group, byline, issued, logo)
   body

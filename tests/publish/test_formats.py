@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from pypdf import PdfReader
 
-from browser import check_page, chromium, opened
+from browser import PHONE, check_page, chromium, opened
 from publish.mock_report import AWKWARD
 
 WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -70,6 +70,7 @@ def test_the_pdf_reads_like_a_working_group_document(site):
         assert "ÞorskurintheCelticSea" in page and f"Page{number}of{len(pages)}" in page
     long_table = [page for page in pages if re.search(r"Row\d", page)]
     assert len(long_table) > 1 and all("CandidateRemark" in page for page in long_table)
+    assert ["Tablecontinued" in page for page in long_table[:2]] == [False, True]
     assert not any(page.images for page in PdfReader(site / "report.pdf").pages)
 
 
@@ -87,6 +88,18 @@ def test_word_has_the_words_pictures_maths_and_shading(site):
 
 def test_the_page_passes_the_browser_checks(site, browser):
     check_page(browser, site / "index.html")
+
+
+def test_figures_stay_legible_on_a_phone(site, browser):
+    with opened(browser, site / "index.html", PHONE) as page:
+        points_to_pixels = page.locator("#fig-ssb img").bounding_box()["width"] / (6.7 * 72)
+        assert 9 * points_to_pixels >= 11
+
+
+def test_the_decision_table_fits_a_desktop(site, browser):
+    with opened(browser, site / "index.html") as page:
+        box = page.locator("#tbl-decision .scroller")
+        assert box.evaluate("box => box.scrollWidth <= box.clientWidth + 1")
 
 
 def test_the_page_reads_with_scripts_off(site, browser):

@@ -70,7 +70,7 @@ def provenance(
         "Command to make it again": code(command(record, stocks, plugins)),
     }
     rows = pd.DataFrame([pair for pair in facts.items() if pair[1]], columns=["Item", "Record"])
-    table = markup.table(rows, align="ll", widths=[1, 3], markdown=["Record"])
+    table = markup.table(rows, align="ll", markdown=["Record"])
     return markup.section("Provenance", table, *more, label="sec-provenance")
 
 

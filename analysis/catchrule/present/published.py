@@ -70,7 +70,9 @@ class Published:
             stocks = 0 if self.decision is None else self.decision["stock"].nunique()
             return f"Mixed fishery of {stocks} stocks"
         history, table = self.table("history"), self.table("reference_points")
-        if history is None or table is None:
+        if history is None or history.empty:
+            return "No history given"
+        if table is None:
             return "Unknown"
         points = table.dropna(subset="value").set_index("name")["value"]
         parts = []

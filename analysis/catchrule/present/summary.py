@@ -66,7 +66,7 @@ class SiteSummary:
 
     def failures(self) -> None:
         rows = pd.DataFrame(self._failures.items(), columns=["Stock", "Reason"])
-        table = markup.table(rows, align="ll", widths=[1, 4])
+        table = markup.table(rows, align="ll")
         markup.show(markup.section("Stocks that failed", table, label="sec-failures"))
 
     def families(self) -> None:
@@ -140,7 +140,10 @@ class SiteSummary:
             "one year's catch to the next."
         )
         if (rows["kind"] == "fishery").any():
-            caption += " A mixed fishery has its stocks' total landings, and their highest risk."
+            caption += (
+                " A mixed fishery has all its fleets' landings without discards, its stocks' "
+                "highest risk, and the change in their catches, weighted by catch."
+            )
         if rows["robust"].eq(False).any():
             caption += " † Not clearly precautionary in every scenario."
         if rows["warnings"].any():
@@ -150,7 +153,6 @@ class SiteSummary:
             caption=caption,
             label="tbl-stocks",
             align="lllrrrl",
-            widths=[2.8, 3.5, 3.8, 1.1, 1.6, 1.4, 1.8],
             shading={"Status": [-2 * ("SSB below Blim" in words) for words in rows["status"]]},
             sort={heading: rows[key].tolist() for heading, key in numbers.items()},
             markdown=["Stock", "Files"],

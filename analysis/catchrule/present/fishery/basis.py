@@ -49,7 +49,6 @@ def measures(found: Findings) -> Iterator[Content]:
         caption="The baseline and the measures.",
         label="tbl-measures",
         align="ll",
-        widths=[1, 3],
     )
 
 
@@ -121,7 +120,6 @@ def basis(found: Findings) -> Iterator[Content]:
         caption="Each stock as simulated. An error that is not named is absent.",
         label="tbl-processes",
         align="ll",
-        widths=[1, 6],
     )
     if found.priced:
         yield (

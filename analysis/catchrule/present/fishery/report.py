@@ -10,6 +10,7 @@ from catchrule.present import markup
 from catchrule.present.fishery import advice, basis, outcomes
 from catchrule.present.fishery.findings import Findings
 from catchrule.present.markup import Content, text
+from catchrule.present.numbers import day
 from catchrule.present.provenance import provenance
 from catchrule.present.stock.notes import read_notes
 from catchrule.project import find_stock
@@ -37,7 +38,7 @@ class FisheryReport:
                 subtitle="A simulation study of a mixed fishery. Not official ICES advice.",
                 working_group=byline.working_group,
                 authors=byline.authors,
-                date=byline.date or self._results.record["date"],
+                date=byline.date or day(self._results.record["date"]),
                 logo=file_in(self._folder, byline.logo, "report.logo") if byline.logo else None,
             )
         )

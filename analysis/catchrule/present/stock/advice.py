@@ -11,7 +11,6 @@ from catchrule.present import markup
 from catchrule.present.markup import Block, text
 from catchrule.present.numbers import amount, count, listed, percent, tonnes
 from catchrule.present.stock.findings import Findings
-from catchrule.present.stock.statistics import cell_widths
 from catchrule.rounding import GAP
 
 _MOST_NAMED = 8
@@ -140,7 +139,8 @@ def _steadiness(found: Findings) -> Iterator[str]:
     if _alike(found, "mean_catch", best, [steadiest]):
         yield f"{cost}, which is within Monte Carlo error."
     else:
-        yield f"{cost} ({amount(lost, 2)}{GAP}t a year)."
+        digits = 3 if lost > 0.1 * catch[best] else 2  # no finer than the table's yields
+        yield f"{cost} ({amount(lost, digits)}{GAP}t a year)."
     if level:
         richest, verb = catch[level].idxmax(), "is" if len(level) == 1 else "are"
         which = "it" if len(level) == 1 else found.mention(richest)
@@ -270,10 +270,8 @@ def decision_table(found: Findings, names: Sequence[str], label: str, lead: str)
         f"{found.short_term_end}. Among the rules that do not fail, deeper blue is better."
     )
     frame = pd.DataFrame({heading: list(values) for heading, values in cells.items()})
-    widths = cell_widths(frame)
     return markup.table(
         frame,
-        widths=[1.5 * widths[0], *widths[1:]],
         caption=caption,
         label=label,
         align="ll" + "r" * len(columns),

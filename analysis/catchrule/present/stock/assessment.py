@@ -16,10 +16,10 @@ _QUANTITIES = {"ssb": "SSB", "fbar": "F", "recruitment": "recruitment"}
 
 
 def in_the_loop(found: Findings) -> list[Content]:
-    if found.model.assessor is not None:
-        return [" ".join(_full(found)), _perception_figure(found)]
-    seen = found.model.observation
-    return [_shortcut(found), _perception_figure(found) if seen.cv or seen.bias else None]
+    seen, full = found.model.observation, found.model.assessor is not None
+    words = " ".join(_full(found)) if full else _shortcut(found)
+    figure = _perception_figure(found) if full or seen.cv or seen.bias else None
+    return [words + " @fig-perception shows the errors." * bool(figure), figure]
 
 
 def _shortcut(found: Findings) -> str:

@@ -67,7 +67,7 @@ def pairs_table(
     rows: Iterable[tuple[str, str]], left: str, right: str, caption: str, label: str
 ) -> Block | None:
     frame = pd.DataFrame(rows, columns=[left, right])
-    return markup.table(frame, caption=caption, label=label, align="ll", widths=[1, 3.2])
+    return markup.table(frame, caption=caption, label=label, align="ll")
 
 
 def _noise(cv: float, distribution: str = "lognormal", autocorrelation: float = 0) -> str:

@@ -106,7 +106,7 @@ def _value_panels(
     found: Findings, panels: list[style.Axes], rows: pd.DataFrame, shape: tuple, written: bool
 ) -> str:
     """Yield and change, deeper where better. Returns what the shades mean."""
-    greens = sns.light_palette("#4dbf9f", as_cmap=True)
+    greens = sns.light_palette("#7fd4bb", as_cmap=True)
     catch = rows["mean_catch"]
     variation = rows["catch_variation"].where(rows.index.isin(found.choice.fishing.index))
     failing = np.argwhere((rows["verdict"] != PRECAUTIONARY).to_numpy().reshape(shape)) + 0.5

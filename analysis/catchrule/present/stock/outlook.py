@@ -85,7 +85,8 @@ def trade_off_figure(found: Findings) -> Content:
     named = "leading rules" if found.shortlisted else "rules"
     best = [rule_numbers(found, front.index) for front in fronts.values()]
     words = (
-        "A rule is efficient if no other beats it on one count without losing on the other. "
+        "A rule is efficient if no other beats it on one count without losing on the other "
+        "(@fig-trade-offs). "
         f"Efficient for yield and risk: {best[0]}. For yield and steadiness{among}: {best[1]}."
     )
     figure = markup.figure(

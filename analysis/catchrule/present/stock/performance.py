@@ -23,11 +23,15 @@ def performance(found: Findings) -> list[Content]:
         "Risk": [_about_errors(found), outlook.risk_figure(found), _risk_table(found)],
         "Yield against risk and stability": [
             outlook.trade_off_figure(found),
+            grids.heat_maps(found),
             _yield_table(found),
             _all_rules(found),
         ],
-        "What the future may look like": [_typical_year(found), outlook.fan_figure(found)],
-        "Grids of parameters": grids.heat_maps(found),
+        "What the future may look like": [
+            _typical_year(found),
+            outlook.fan_figure(found),
+            _stock_table(found),
+        ],
         "Tuning": [*_tuning(found)],
         "Further statistics": [*_further(found)],
     }
@@ -40,7 +44,8 @@ def _about_errors(found: Findings) -> str:
         f"Every rule meets the same {count(found.simulation.replicates, 'simulated future')} "
         f"(replicates) of {count(found.simulation.years, 'year')}. A figure after ± is one Monte "
         "Carlo standard error: it shrinks with more replicates, and says nothing of errors in the "
-        f"model. Every statistic is in {table}, by rule, scenario and horizon."
+        f"model. Every statistic is in {table}, by rule, scenario and horizon. "
+        "@fig-risk gives the risk in each year, and @tbl-risk by horizon."
     )
 
 
@@ -52,7 +57,7 @@ def _typical_year(found: Findings) -> str:
         f"In {found.year(found.simulation.years)} under "
         f"{found.short(name)}, 90% of replicates have an SSB of {amount(ssb['q05'])} to "
         f"{tonnes(ssb['q95'])}, and 90% have a yield of {amount(catch['q05'])} to "
-        f"{tonnes(catch['q95'])}."
+        f"{tonnes(catch['q95'])} (@fig-fans)."
     )
 
 
@@ -137,10 +142,13 @@ def _further(found: Findings) -> Iterator[Content]:
     )
     yield by_rule(found, cells, caption, "tbl-stability")
 
-    names = ["mean_ssb", "sd_ssb_within", "sd_ssb_between"]
+
+def _stock_table(found: Findings) -> Block | None:
+    span = found.span()
+    names = ["mean_ssb", "sd_ssb_within", "sd_ssb_between", "recovery", "recovery_time"]
     end = found.year(found.yardsticks.horizons[found.standard.horizon][1])
     caption = f"SSB in {span}; recovery to {found.recovery_level}, and extinction, as of {end}."
-    yield table_of(found, [*names, "recovery", "recovery_time", "extinction"], caption, "tbl-stock")
+    return table_of(found, [*names, "extinction"], caption, "tbl-stock")
 
 
 def _tuning(found: Findings) -> Iterator[str]:

@@ -23,7 +23,8 @@ def recruitment(stock: Stock) -> list[Content]:
     assert stock.built is not None
     settled = stock.built.recruitment
     settings, age = settled.settings, stock.model.schedule.first_age
-    changes = " ".join(_changes(stock))
+    figure = _figure(stock)
+    changes = " ".join(_changes(stock)) + " @fig-recruitment shows past years." * bool(figure)
     if settings.model not in _CURVES:
         how = "all being equally likely"
         if settings.bandwidth:
@@ -34,7 +35,7 @@ def recruitment(stock: Stock) -> list[Content]:
         words = (
             f"Recruits at age {age} are drawn from {len(settled.pairs)} past year classes, {how}."
         )
-        return [f"{words} {changes}", _figure(stock)]
+        return [f"{words} {changes}", figure]
     form, curve = _CURVES[settings.model]
     noise = r"\varepsilon" + r" - \sigma^2 / 2" * settings.bias_correct
     given = {r"\mu": settings.mean, "a": settings.a, "b": settings.b}
@@ -47,7 +48,7 @@ def recruitment(stock: Stock) -> list[Content]:
         f"$R$ is in thousands{parents}, with {values} ({source}). The residual $\\varepsilon$ is "
         f"normal, with standard deviation $\\sigma$ = {ratio(settings.sigma or 0)} and "
         f"autocorrelation {ratio(float(settings.autocorrelation))}. {changes}",
-        _figure(stock),
+        figure,
     ]
 
 

@@ -21,7 +21,6 @@ def sentences(rules: Mapping[str, Rule], caption: str = "What each rule does.") 
         caption=caption,
         label="tbl-rules",
         align="ll",
-        widths=[1, 2],
     )
 
 

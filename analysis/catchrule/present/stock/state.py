@@ -146,9 +146,7 @@ def reference_table(stock: Stock) -> Block | None:
     if stock.built:
         table = markup.link("reference_points.csv", "tables/reference_points.csv")
         caption += f" Those not supplied come from this model. Values per recruit are in {table}."
-    return markup.table(
-        rows, caption=caption, label="tbl-points", align="lrl", widths=[2.3, 1.3, 6]
-    )
+    return markup.table(rows, caption=caption, label="tbl-points", align="lrl")
 
 
 def _reference_rows(stock: Stock) -> Iterator[tuple[str, str, str]]:

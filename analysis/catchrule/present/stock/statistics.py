@@ -1,7 +1,7 @@
 """How each statistic is headed, written and defined, and tables of them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -114,13 +114,7 @@ def by_rule(
     align: str | None = None,
 ) -> Block | None:
     frame = pd.DataFrame({"Rule": [found.numbered(name) for name in found.shown], **columns})
-    looks: dict[str, Any] = {"shading": shading, "align": align, "widths": cell_widths(frame)}
-    return markup.table(frame, caption=caption, label=label, **looks)
-
-
-def cell_widths(frame: pd.DataFrame) -> list[float]:
-    """Better that a heading wraps than every rule's name."""
-    return [min(cells.map(len).max(), 48) + 2 for _, cells in frame.items()]
+    return markup.table(frame, caption=caption, label=label, shading=shading, align=align)
 
 
 def table_of(
@@ -153,6 +147,5 @@ def definitions(found: Findings) -> Block | None:
         caption=caption,
         label="tbl-definitions",
         align="lll",
-        widths=[2.2, 5.6, 2.4],
         markdown=["Definition", "Name"],
     )

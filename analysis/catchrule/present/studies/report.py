@@ -88,7 +88,6 @@ class StudyReport(ABC):
             "that some parts of a claim hold, or that it holds in some cases.",
             label="tbl-claims",
             align="lll",
-            widths=[4, 5.5, 1.1],
             shading={"Verdict": [_SHADES[verdict] for verdict in frame["Verdict"]]},
             markdown=["The paper", "We find"],
         )
