@@ -72,6 +72,7 @@ def test_run_writes_the_contracts_tables_and_prints_the_decision(command, tmp_pa
         (["run", "s", "-p", "simulation.year", 5], "stock.yml (with -p): simulation: unknown key"),
         (["run", "s", "-p", "simulation.years=5"], "-p takes a key, a space and a value"),
         (["run", "s", "--jobs", 0], "--jobs 0"),
+        (["check", "s", "--out", "stocks/s/ages.csv"], "ages.csv is a file, not a folder"),
         (["run", "s", "--plugin", "absent.py"], "absent.py cannot be read"),
         (["assess", "s"], "needs catch_numbers"),
         (["study", "feedback"], "There is no study"),

@@ -33,8 +33,9 @@ def staged(target: str | Path, *, keep: Keep = False, shared: bool = False) -> I
     `shared` says that others write inside `target` too, as the stocks do beside a site's summary.
     """
     target = Path(target).resolve()
-    if target.exists() and not target.is_dir():
-        raise InputError(f"{target} is a file, not a folder. Choose another output folder.")
+    for path in (target, *target.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file, not a folder. Choose another output folder.")
     inside = shared or os.path.ismount(target) or not _can_write_beside(target)
     work = target / WORKROOM / "_here" if inside else target.parent / WORKROOM / target.name
     with _explained(target, every=True):
