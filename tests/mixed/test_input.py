@@ -46,6 +46,7 @@ FAULTS = [
     ({"catch": CATCH + "\nSeine,cod,2"}, "line 4: catch 2 is on a row that repeats"),
     ({"catch": CATCH + "\nNet,cod,-2"}, "line 4: catch -2 is below 0"),
     ({"catch": CATCH + "\nNet,COD,2"}, "line 4: stock 'COD' is not known. Did you mean 'cod'?"),
+    ({"catch": CATCH + "\ntrawl,cod,2"}, "line 4: fleet 'trawl' differs only in case from 'Trawl'"),
     ({"catch": CATCH + "\n,cod,2"}, "line 4: fleet is missing"),
     ({"catch": "fleet,stock,category,catch\nT,cod,landings,1\nT,cod,catch,2"}, "line 3: category"),
     ({"catch": "fleet,stock,age,catch\nT,cod,1,1\nS,cod,,2"}, "the catch of 'S' has no age"),

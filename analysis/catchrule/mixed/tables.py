@@ -85,6 +85,16 @@ def _refuse_repeats(rows: Rows, value: str) -> None:
     rows.refuse(keys.duplicated(), value, "is on a row that repeats an earlier one. Keep one")
 
 
+def _refuse_respelt(rows: Rows) -> None:
+    """A slip of case would split one fleet in two."""
+    names = rows.table["fleet"]
+    first = names.groupby(names.str.casefold()).transform("first")
+    if (respelt := names != first).any():
+        rows.refuse(
+            respelt, "fleet", f"differs only in case from '{first[respelt].iloc[0]}'. Use one"
+        )
+
+
 def _bare(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
@@ -140,6 +150,7 @@ class Tables:
         rows = _read(self._file(name, key), ("fleet", *keys, key), ("year", *optional))
         totals = rows.table["fleet"].str.lower().isin(["total", "sum", "all", ALL_FLEETS.lower()])
         rows.refuse(totals, "fleet", "would count everything twice. Remove the rows of totals")
+        _refuse_respelt(rows)
         if not rows.table.attrs.get("ignored"):
             _refuse_repeats(rows, key)
         table = rows.table
