@@ -78,6 +78,12 @@ def test_landing_more_than_is_caught_is_doubted(tmp_path):
     assert "more would be landed than caught" in " ".join(stock.warnings)
 
 
+@pytest.mark.parametrize(("ages", "warned"), [([2, 4], True), ([2, 3], False)])
+def test_guessed_fbar_ages_are_doubted_until_they_are_changed(tmp_path, ages, warned):
+    stock = load_stock(write_stock(tmp_path, guessed_fbar_ages=[2, 4], fbar_ages=ages))
+    assert ("Fbar ages were guessed" in " ".join(stock.warnings)) == warned
+
+
 def test_the_unfished_run_comes_first_and_only_once(tmp_path):
     for fs in ([0.2], [0.2, 0]):
         stock = load_stock(write_stock(tmp_path, rules=[{"rule": "constant_f", "f": fs}]))

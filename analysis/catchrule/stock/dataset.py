@@ -75,6 +75,7 @@ class Dataset:
     by_age: pd.DataFrame = field(default_factory=lambda: _empty("age"))
     indices: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=INDEX_COLUMNS))
     fbar_ages: tuple[int, int] | None = None
+    fbar_ages_guessed: bool = False
     plus_group: int | None = None  # only where the source says so
     reference_points: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was read and assumed, for the user

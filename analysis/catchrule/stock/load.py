@@ -114,6 +114,11 @@ def load_stock(
         points.add("reference_length", settings.growth.reference_length, "0.75 Lc + 0.25 L∞")
     loaded = Stock(folder, settings, overrides, data, history(data), points, library)
     loaded.warnings += data.notes
+    if settings.fbar_ages and settings.fbar_ages == settings.guessed_fbar_ages:
+        loaded.warnings.append(
+            "The Fbar ages were guessed, so no F here can be compared with the working group's. "
+            "Set fbar_ages, or confirm them by deleting guessed_fbar_ages."
+        )
     with _at(place):
         _assess(loaded, reassess)
         biomass_indices = data.indices[data.indices["age"].isna()]

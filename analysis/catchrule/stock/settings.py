@@ -154,6 +154,7 @@ class StockSettings(Settings):
     history: str | None = None
     indices: str | None = None
     fbar_ages: Span | None = None
+    guessed_fbar_ages: Span | None = None  # by the importer, where the source gave none
     plus_group: Age | None = None  # older ages of at_age are merged into it
 
     conditioning: Conditioning = Conditioning()

@@ -75,6 +75,7 @@ def _fbar_ages(dataset: Dataset, first: int, last: int) -> tuple[int, int]:
     low, high = (
         min(int((share >= level).idxmax()), max(last - 1, first)) for level in _CENTRAL_CATCH
     )
+    dataset.fbar_ages_guessed = True
     dataset.notes.append(
         f"To do: the source gives no Fbar ages. Ages {low}-{high}, which hold most of the catch, "
         "stand in. Every F depends on them: set the working group's as fbar_ages, or with --fbar."

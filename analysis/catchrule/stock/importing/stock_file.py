@@ -12,6 +12,7 @@ _COMMENTS = {
     "ages": "Numbers are thousands, weights kg, biomass and catch tonnes.",
     "at_age": "Numbers are thousands, weights kg, biomass and catch tonnes.",
     "fbar_ages": "Every F is the mean over these ages.",
+    "guessed_fbar_ages": "The report warns while fbar_ages are these. Delete it if they are right.",
     "reference_points": "As the source gives them. Those left out are derived, and labelled so.",
     "assessment": "Estimates N and F from the catches and indices. With in_loop: true, it is also "
     "run in every simulated year, in place of advice_error.",
