@@ -1,6 +1,5 @@
 """The command line: arguments in, one call out. Imports wait, so that --help is quick."""
 
-import csv
 import logging
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 import catchrule
-from catchrule import rounding
 from catchrule.errors import CatchruleError, InputError
 from catchrule.present import terminal
 
@@ -89,15 +87,6 @@ def _finish_published(folder: Path) -> None:
             terminal.say(f"Wrote {folder / name}")
 
 
-def _show_summary(path: Path) -> None:
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = [row | {"rule": row["best_rule"] or row["note"]} for row in csv.DictReader(file)]
-    columns: dict[str, tuple[str, Any]] = {"Stock": ("stock", str), "Rule": ("rule", str)}
-    columns |= {"Risk": ("risk", "{:.1%}".format), "Yield (t)": ("mean_catch", rounding.whole)}
-    columns |= {"Warnings": ("warnings", "{:.0f}".format)}
-    terminal.show_table("The precautionary rule with the highest yield", rows, columns)
-
-
 def _print_version(wanted: bool) -> None:
     if wanted:
         terminal.say(f"catchrule {catchrule.__version__}")
@@ -138,7 +127,7 @@ def report(
         cache=not no_cache,
     )
     if len(stocks or ()) != 1 and (summary := folder / "tables" / "summary.csv").is_file():
-        _show_summary(summary)
+        terminal.show_summary(summary)
     _finish_published(folder)
 
 

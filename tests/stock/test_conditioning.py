@@ -36,6 +36,7 @@ def test_resampling_gives_back_whole_past_years():
         varies.centre + varies.spread * varies.scores
     )
     assert_allclose(drawn.T, TREND[-4:])
+    assert_allclose(varies.cv, TREND[-4:].std(axis=0) / TREND[-4:].mean(axis=0))
 
 
 def test_lowess_starts_from_the_trends_end_and_finds_a_cohort_effect():

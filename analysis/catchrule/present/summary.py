@@ -1,5 +1,6 @@
 """The site's front page: every stock at a glance, and how the rules compare across them."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,10 @@ class SiteSummary:
             stocks = sorted(path.parent.name for path in Path(site).glob("*/run.json"))
         published = [Published(Path(site, key)) for key in stocks]
         self._stocks = [each for each in published if each.record["kind"] in ("stock", "fishery")]
+        names = Counter(stock.record["name"] for stock in self._stocks)
+        for stock in self._stocks:
+            if names[stock.record["name"]] > 1:
+                stock.record["name"] += f" ({stock.folder.name})"
         self._failures = dict(failures)
         self._rows = pd.DataFrame([stock.row() for stock in self._stocks])
         self._record = new_record("summary", "summary", "Summary of stocks")

@@ -66,6 +66,15 @@ def show_published(folder: Path) -> None:
     show_advice(json.loads((folder / "run.json").read_text(encoding="utf-8")), tables)
 
 
+def show_summary(path: Path) -> None:
+    with path.open(encoding="utf-8", newline="") as file:
+        rows = [row | {"rule": row["best_rule"] or row["note"]} for row in csv.DictReader(file)]
+    columns: dict[str, tuple[str, Any]] = {"Stock": ("stock", str), "Rule": ("rule", str)}
+    columns |= {"Risk": ("risk", "{:.1%}".format), "Yield (t)": ("mean_catch", rounding.whole)}
+    columns |= {"Warnings": ("warnings", "{:.0f}".format)}
+    show_table("The precautionary rule with the highest yield", rows, columns)
+
+
 def show_advice(record: Row, tables: Mapping[str, Sequence[Row]]) -> None:
     if record.get("kind") in ("stock", "fishery"):
         _show_decision(record, tables.get("decision", []))

@@ -47,6 +47,14 @@ class Variation:
     scores: Array | None = None  # ages by past years, one of which is drawn; or else normal
     cohort_correlation: float = 0.0
 
+    @property
+    def cv(self) -> Array:
+        """Of the multipliers, by age."""
+        if self.scores is None:
+            return np.sqrt(np.expm1(self.spread[:, 0] ** 2))
+        multipliers = np.exp(self.centre + self.spread * self.scores)
+        return multipliers.std(axis=1) / multipliers.mean(axis=1)
+
 
 @dataclass(frozen=True, eq=False)
 class Past:

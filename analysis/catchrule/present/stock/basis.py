@@ -116,10 +116,10 @@ def _conditioned(found: Findings, method: str, *names: str) -> str:
         }[method]
     if not varying:
         return f"{words}."
-    widest = max(variation.spread.max() for variation in varying)
+    widest = max(variation.cv.max() for variation in varying)
     along = max(varying, key=lambda v: abs(v.cohort_correlation)).cohort_correlation
     cohort = f", correlation {ratio(along)} along a cohort" * bool(along)
-    return f"{words} (log sd up to {ratio(widest)} by age{cohort})."
+    return f"{words} (CV up to {ratio(widest)} by age{cohort})."
 
 
 def _observation(found: Findings) -> Rows:
