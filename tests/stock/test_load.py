@@ -84,6 +84,11 @@ def test_guessed_fbar_ages_are_doubted_until_they_are_changed(tmp_path, ages, wa
     assert ("Fbar ages were guessed" in " ".join(stock.warnings)) == warned
 
 
+def test_an_msy_at_fcrash_is_labelled_so():
+    bases = [load_stock(f"north-sea-{fish}").points.bases["msy"] for fish in ("haddock", "cod")]
+    assert ["brink of collapse" in basis for basis in bases] == [True, False]
+
+
 def test_the_unfished_run_comes_first_and_only_once(tmp_path):
     for fs in ([0.2], [0.2, 0]):
         stock = load_stock(write_stock(tmp_path, rules=[{"rule": "constant_f", "f": fs}]))

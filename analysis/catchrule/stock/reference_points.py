@@ -13,6 +13,7 @@ from catchrule.stock.settings import GivenPoints
 SUPPLIED = "supplied"
 PA_OVER_LIM = 1.4
 BLIM_OVER_UNFISHED = 0.2
+_BRINK = 0.95  # of Fcrash
 
 
 @dataclass
@@ -58,10 +59,12 @@ def add_equilibria(points: ReferencePoints, steady: Equilibrium) -> None:
     of = steady.schedule.yield_basis
     rising = f"still rises at F {HIGHEST_F:g}"
     no_peak = f"equilibrium {of} {rising}"
+    brink = (steady.fmsy or 0) > _BRINK * (steady.fcrash or np.inf)
+    highest = f"highest equilibrium {of}" + ", on the brink of collapse" * brink
     for name in ("fmsy", "fmsy_equilibrium"):
-        points.add(name, steady.fmsy, f"highest equilibrium {of}", no_peak)
+        points.add(name, steady.fmsy, highest, no_peak)
     best = None if steady.fmsy is None else steady.at(steady.fmsy)
-    at_best = "at the F of highest equilibrium " + of
+    at_best = f"at the F of {highest}"
     points.add("msy", best.catch[0] if best else None, f"equilibrium {of} {at_best}", no_peak)
     points.add("bmsy", best.ssb[0] if best else None, f"SSB {at_best}", no_peak)
     points.add("fmax", steady.fmax, f"highest {of} per recruit", f"{of} per recruit {rising}")
@@ -100,7 +103,7 @@ def add_serebryakov(points: ReferencePoints, pairs: pd.DataFrame, unit: str) -> 
 def on_the_brink(values: Mapping[str, float]) -> bool:
     """Whether Fmsy is the equilibrium's own and at Fcrash, as a segmented curve often makes it."""
     fmsy = values.get("fmsy", 0)
-    return fmsy == values.get("fmsy_equilibrium") and fmsy > 0.95 * values.get("fcrash", np.inf)
+    return fmsy == values.get("fmsy_equilibrium") and fmsy > _BRINK * values.get("fcrash", np.inf)
 
 
 def doubts(points: ReferencePoints, past_ssb: pd.Series) -> list[str]:
