@@ -11,10 +11,9 @@ from catchrule.assessment.fit import Fit, fit, survivors
 from catchrule.assessment.inputs import FEWEST_YEARS, Grid, catch_grid, observations
 from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.errors import InputError
-from catchrule.population.dynamics import Population
-from catchrule.population.schedule import Schedule
 from catchrule.settings import Array
 from catchrule.stock.dataset import Dataset
+from catchrule.stock.history import summarise
 
 _PEELS = 5
 _NOTABLE_CHANGE = 0.2
@@ -72,19 +71,12 @@ class AssessedHistory:
     def _run(self, peel: int, diagnosis: Diagnosis) -> pd.DataFrame:
         fitted = diagnosis.fit
         grid = Grid(self._grid.ages, self._grid.years[: fitted.f.shape[1]])
-        numbers, f = fitted.numbers[..., 0].copy(), fitted.f[..., 0].copy()
-        schedule = _years_as_replicates(self.at_age, grid, self._fbar_ages, f)
-        return pd.DataFrame(
-            {
-                "peel": peel,
-                "last_year": grid.years[-1],
-                "converged": bool(fitted.converged[0]) and diagnosis.tuned,
-                "year": grid.years,
-                "ssb": Population(numbers, schedule).ssb(1.0),
-                "fbar": schedule.fbar(f),
-                "recruitment": numbers[0],
-            }
-        )
+        at_age = _filled(self.at_age, grid, fitted, diagnosis.data.m).loc[grid.cells]
+        at_age = at_age.fillna({"f_before_spawning": 0.0, "m_before_spawning": 0.0})
+        converged = bool(fitted.converged[0]) and diagnosis.tuned
+        run = summarise(at_age, self._fbar_ages).reset_index()
+        run = run.assign(peel=peel, last_year=grid.years[-1], converged=converged)
+        return run[["peel", "last_year", "converged", "year", *_QUANTITIES]]
 
 
 def assess_dataset(
@@ -162,18 +154,3 @@ def _filled(at_age: pd.DataFrame, grid: Grid, fitted: Fit, m: Array) -> pd.DataF
         numbers=pd.Series(np.append(numbers.T, alive), cells),
         f=pd.Series(f.T.ravel(), grid.cells),
     )
-
-
-def _years_as_replicates(
-    at_age: pd.DataFrame, grid: Grid, fbar_ages: tuple[int, int], f: Array
-) -> Schedule:
-    """The schedule that gives each year's SSB when fished at 1."""
-    biology = {
-        name: grid.matrix(at_age, name)
-        for name in ("stock_weight", "maturity", "natural_mortality")
-    }
-    timing = {
-        name: grid.matrix(at_age, name, 0.0) for name in ("f_before_spawning", "m_before_spawning")
-    }
-    unused = dict.fromkeys(("catch_weight", "landed_weight", "bycatch_f", "bycatch_weight"), 0 * f)
-    return Schedule(grid.ages[0], fbar_ages, f, **biology, **timing, **unused)  # type: ignore[arg-type]
