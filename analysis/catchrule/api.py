@@ -14,7 +14,7 @@ from catchrule.errors import InputError
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.results import Results
 from catchrule.evaluation.workers import Workers
-from catchrule.project import FISHERY_FILE, find_stock
+from catchrule.project import find_stock, is_fishery
 from catchrule.rules.library import Plugin
 from catchrule.staging import staged
 from catchrule.stock.load import load_stock
@@ -34,7 +34,7 @@ def run(
 ) -> Results:
     """Simulate every candidate rule. With `out`, write the tables under `out/<stock>/` too."""
     workers = Workers(jobs, scheduler, cache)
-    if _is_fishery(stock):
+    if is_fishery(find_stock(stock)):
         from catchrule.mixed.evaluate import run_fishery
 
         return _saved(run_fishery(stock, overrides, plugins, workers), out)
@@ -49,7 +49,7 @@ def check(
     plugins: Iterable[Plugin] = (),
 ) -> Results:
     """Validate a stock, and give its history, reference points and catch scenarios."""
-    if _is_fishery(stock):
+    if is_fishery(find_stock(stock)):
         from catchrule.mixed.evaluate import check_fishery
 
         return _saved(check_fishery(stock, overrides, plugins), out)
@@ -64,15 +64,11 @@ def assess(
     plugins: Iterable[Plugin] = (),
 ) -> Results:
     """Fit XSA or Laurec-Shepherd to the real data, and give the history that follows from it."""
-    if _is_fishery(stock):
+    if is_fishery(find_stock(stock)):
         raise InputError(
             f"{stock} is a fishery, which has no assessment. Assess one of its stocks."
         )
     return _saved(describe(load_stock(stock, overrides, plugins, reassess=True)), out)
-
-
-def _is_fishery(stock: str | Path) -> bool:
-    return (find_stock(stock) / FISHERY_FILE).is_file()
 
 
 def _saved(results: Results, out: str | Path | None) -> Results:

@@ -1,7 +1,9 @@
 """The failures that a user is told about in words, without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class CatchruleError(Exception):
@@ -10,6 +12,18 @@ class CatchruleError(Exception):
 
 class InputError(CatchruleError, ValueError):
     """A file, setting or rule is wrong. The command exits with status 2."""
+
+
+@contextmanager
+def located(place: str, unless: Path | None = None) -> Iterator[None]:
+    """Say where a fault is, unless it already names a file in that folder."""
+    try:
+        yield
+    except InputError as error:
+        if unless and str(error).startswith(str(unless / "_")[:-1]):
+            raise
+        lines = (f"{place}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

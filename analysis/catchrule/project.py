@@ -22,11 +22,15 @@ def project_root() -> Path:
 
 def _stocks_in(root: Path) -> dict[str, Path]:
     folders = sorted((root / "stocks").glob("*"))
-    return {folder.name: folder for folder in folders if _holds_stock(folder)}
+    return {folder.name: folder for folder in folders if holds_stock(folder)}
 
 
-def _holds_stock(folder: Path) -> bool:
-    return (folder / STOCK_FILE).is_file() or (folder / FISHERY_FILE).is_file()
+def holds_stock(folder: Path) -> bool:
+    return (folder / STOCK_FILE).is_file() or is_fishery(folder)
+
+
+def is_fishery(folder: Path) -> bool:
+    return (folder / FISHERY_FILE).is_file()
 
 
 def shipped_stocks() -> dict[str, Path]:
@@ -43,7 +47,7 @@ def find_stock(stock: str | Path) -> Path:
     path = Path(stock)
     if path.name in (STOCK_FILE, FISHERY_FILE) and path.is_file():
         path = path.parent
-    if _holds_stock(path):
+    if holds_stock(path):
         return path.resolve()
     known = shipped_stocks() | _stocks_in(project_root())
     if str(stock) in known:

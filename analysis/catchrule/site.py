@@ -8,7 +8,13 @@ from typing import Any
 
 from catchrule.errors import CatchruleError, InputError, suggest
 from catchrule.progress import progress
-from catchrule.project import FISHERY_FILE, SHIPPED, find_stock, project_root, project_stocks
+from catchrule.project import (
+    SHIPPED,
+    find_stock,
+    is_fishery,
+    project_root,
+    project_stocks,
+)
 from catchrule.publish.report import build_report
 
 SITE = "_site"
@@ -109,7 +115,7 @@ def _find_all(stocks: Sequence[str | Path]) -> tuple[list[Path], dict[str, Catch
 def _publish(
     folder: Path, parameters: Mapping[str, Any], out: Path, to: Sequence[str], engine: str
 ) -> None:
-    notebook = "fishery" if (folder / FISHERY_FILE).is_file() else "stock"
+    notebook = "fishery" if is_fishery(folder) else "stock"
     build_report(notebook, {"stock": folder, **parameters}, out / folder.name, to, engine)
 
 

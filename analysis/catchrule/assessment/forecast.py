@@ -11,6 +11,8 @@ from pydantic import Field
 from catchrule.population.dynamics import Population, Recruit
 from catchrule.settings import Array, NonNegative, Positive, Settings
 
+STATUS_QUO_YEARS = 3  # whose mean F is the status quo
+
 
 class Forecast(Settings):
     """The `forecast` block of stock.yml."""

@@ -1,15 +1,14 @@
 """A fishery's folder, read, checked and calibrated."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from catchrule.errors import InputError, suggest
+from catchrule.errors import InputError, located, suggest
 from catchrule.mixed.calibration import calibrate
 from catchrule.mixed.measures import make_plan, one_rule, places
 from catchrule.mixed.model import Deployment, FisheryModel, MixedStock, Plan
@@ -65,39 +64,27 @@ def load_fishery(
     place = str(folder / FISHERY_FILE) + (" (with -p)" if overrides else "")
     settings = validate(overridden(read_yaml(folder / FISHERY_FILE), overrides), place)
     tables = Tables(folder, settings)
-    with _at(place):
+    with located(place):
         _check(settings, tables.fleets)
         factor = _recruitment_factor(settings)
     fleets = tuple(settings.fleets.get(name, FleetEntry()) for name in tables.fleets)
     present = Deployment(tables.effort(), _meshes(fleets, len(settings.areas)), tables.area_size)
     stocks, mixed, rules, plans = {}, [], {}, {}
     for name, entry in settings.stocks.items():
-        with _at(f"{place}: stocks.{name}", unless=folder):
+        with located(f"{place}: stocks.{name}", unless=folder):
             stocks[name] = _load_stock(folder, settings, name, plugins)
             rules[name] = one_rule(stocks[name], entry.rule, "rule")
             mixed.append(_calibrated(name, stocks[name], tables, fleets, present))
     for name, measure in {BASELINE: settings.baseline, **settings.measures}.items():
-        with _at(f"{place}: {'baseline' if name == BASELINE else f'measures.{name}'}"):
+        with located(f"{place}: {'baseline' if name == BASELINE else f'measures.{name}'}"):
             plans[name] = make_plan(measure, settings, stocks, rules, tables.fleets, present)
-    with _at(place):
+    with located(place):
         _check_first_years(stocks)
     model = FisheryModel(tuple(mixed), fleets, present, factor, plans[BASELINE])
     inputs, warnings = _hashes(tables, stocks), _warnings(tables, stocks, model, plans)
     return Fishery(
         folder, settings, overrides, stocks, tables.fleets, model, plans, inputs, warnings
     )
-
-
-@contextmanager
-def _at(place: str, unless: Path | None = None) -> Iterator[None]:
-    """Say where a fault is, unless it already names a file in that folder."""
-    try:
-        yield
-    except InputError as error:
-        if unless and str(error).startswith(str(unless / "_")[:-1]):
-            raise
-        lines = (f"{place}: {line}" for line in str(error).splitlines())
-        raise InputError("\n".join(lines)) from None
 
 
 def _check(settings: FisherySettings, fleets: list[str]) -> None:

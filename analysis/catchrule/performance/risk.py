@@ -8,7 +8,6 @@ from catchrule.errors import InputError
 from catchrule.settings import Fraction, Settings, Span
 
 Horizon = Literal["short", "medium", "long", "all"]
-HORIZONS: tuple[Horizon, ...] = ("short", "medium", "long", "all")
 PRECAUTIONARY, BORDERLINE, NOT_PRECAUTIONARY = "precautionary", "borderline", "not precautionary"
 Z95 = 1.96
 

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from catchrule.errors import InputError, suggest
-from catchrule.project import FISHERY_FILE, SHIPPED, STOCK_FILE, project_root
+from catchrule.project import SHIPPED, holds_stock, project_root
 
 SETTINGS_FILE = "_quarto.yml"
 
@@ -15,7 +15,7 @@ SETTINGS_FILE = "_quarto.yml"
 def outside_stocks(folder: Path) -> Path:
     """`folder`, or if it lies within a stock folder then the folder above that stock."""
     for candidate in (*reversed(folder.parents), folder):
-        if (candidate / STOCK_FILE).is_file() or (candidate / FISHERY_FILE).is_file():
+        if holds_stock(candidate):
             return candidate.parent
     return folder
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrule.assessment.fit import fit, survivors
-from catchrule.assessment.forecast import Estimate
+from catchrule.assessment.forecast import STATUS_QUO_YEARS, Estimate
 from catchrule.assessment.observations import Observations
 from catchrule.assessment.settings import Assessment
 from catchrule.assessment.tuning import longest_memory
@@ -24,8 +24,6 @@ from catchrule.simulation.sampling import Indices, Sample, sampled, sampled_weig
 
 if TYPE_CHECKING:
     from catchrule.simulation.model import OperatingModel
-
-_STATUS_QUO_YEARS = 3
 
 
 class AssessedObserver:
@@ -49,7 +47,7 @@ class AssessedObserver:
         self.assumed_recruits = model.knowledge.forecast.recruitment
         self.samples = deque(samples, maxlen=longest_memory(settings))
         self.last_fit: int | None = None
-        recent = min(max(settings.recent_years, _STATUS_QUO_YEARS), len(samples))
+        recent = min(max(settings.recent_years, STATUS_QUO_YEARS), len(samples))
         ones, assumed = np.ones(first.draws.size), first.assumed
         weights = np.array([assumed.catch_weight, assumed.landed_weight, assumed.stock_weight])
         self.weights = deque([weights] * settings.recent_years, maxlen=settings.recent_years)
@@ -139,7 +137,7 @@ class AssessedObserver:
         )
 
     def _recent_fbar(self) -> Array:
-        return self.assumed.fbar(self.f * self.fleet_share)[-_STATUS_QUO_YEARS:]
+        return self.assumed.fbar(self.f * self.fleet_share)[-STATUS_QUO_YEARS:]
 
     def _expected_recruits(self) -> Array:
         if self.assumed_recruits is None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from catchrule.assessment.forecast import Estimate
+from catchrule.assessment.forecast import STATUS_QUO_YEARS, Estimate
 from catchrule.population.dynamics import Harvest, Population
 from catchrule.settings import Array
 from catchrule.simulation.futures import Conditions
@@ -43,7 +43,7 @@ class Shortcut:
     def __init__(self, model: OperatingModel, start: Start, first: Conditions) -> None:
         self.recruit = model.knowledge.recruit
         self.reported_share = 1 / (1 + model.implementation.unreported)
-        self.recent_f = deque(map(start.stock.each, start.past.f[-3:]), maxlen=3)
+        self.recent_f = deque(map(start.stock.each, start.past.f), maxlen=STATUS_QUO_YEARS)
 
     def estimate(self, truth: Population, now: Conditions) -> Estimate:
         exact = Population(truth.numbers, now.assumed, truth.spawned)

@@ -1,8 +1,8 @@
 """A stock folder, read, checked and conditioned."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
+from catchrule.assessment.forecast import STATUS_QUO_YEARS
 from catchrule.assessment.settings import Assessment
-from catchrule.errors import InputError
+from catchrule.errors import InputError, located
 from catchrule.performance.statistics import Yardsticks
 from catchrule.performance.tuning import Tuning, make_tunings
 from catchrule.project import STOCK_FILE, find_stock
@@ -29,7 +30,7 @@ from catchrule.stock.default_rules import default_index_rules, default_rules
 from catchrule.stock.folder import file_in, read_dataset
 from catchrule.stock.history import history, spawning_output, year_classes
 from catchrule.stock.index_advice import IndexStock, index_stock
-from catchrule.stock.model import STATUS_QUO_YEARS, Built, build_model
+from catchrule.stock.model import Built, build_model
 from catchrule.stock.recruitment_fit import FEWEST_YEAR_CLASSES
 from catchrule.stock.reference_points import ReferencePoints
 from catchrule.stock.settings import BASE_SCENARIO, StockSettings, overridden, validate
@@ -119,7 +120,7 @@ def load_stock(
             "The Fbar ages were guessed, so no F here can be compared with the working group's. "
             "Set fbar_ages, or confirm them by deleting guessed_fbar_ages."
         )
-    with _at(place):
+    with located(place):
         _assess(loaded, reassess)
         biomass_indices = data.indices[data.indices["age"].isna()]
         if settings.ages or "numbers" in loaded.data.at_age:
@@ -130,15 +131,6 @@ def load_stock(
             raise InputError(_what_is_missing(data))
     loaded.warnings += reference_points.doubts(points, loaded.history["ssb"])
     return loaded
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        lines = (f"{place}: {line}" for line in str(error).splitlines())
-        raise InputError("\n".join(lines)) from None
 
 
 def _what_is_missing(data: Dataset) -> str:
@@ -195,7 +187,7 @@ def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
     knowledge = replace(built.model.knowledge, reference_points=dict(stock.points.values))
     stock.models[BASE_SCENARIO] = replace(built.model, knowledge=knowledge)
     for name, changes in settings.scenarios.items():
-        with _at(f"scenarios: {name}"):
+        with located(f"scenarios: {name}"):
             changed = validate(overridden(given, changes), "")
             truth = build_model(changed, stock.data, stock.history).model
         stock.models[name] = replace(truth, knowledge=knowledge)
@@ -216,7 +208,7 @@ def _prepare_simulation(stock: Stock, given: Mapping[str, Any]) -> None:
 
 def _check_starts(stock: Stock) -> None:
     for name, model in stock.models.items():
-        with nullcontext() if name == BASE_SCENARIO else _at(f"scenarios: {name}"):
+        with nullcontext() if name == BASE_SCENARIO else located(f"scenarios: {name}"):
             for f in {starting_f(model, candidate.rule) for candidate in stock.candidates}:
                 if f is not None:
                     starting_equilibrium(model, f)

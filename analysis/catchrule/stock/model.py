@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from catchrule.assessment.forecast import STATUS_QUO_YEARS
 from catchrule.errors import InputError
 from catchrule.population.equilibrium import Equilibrium
 from catchrule.population.schedule import Schedule
@@ -17,8 +18,6 @@ from catchrule.stock.conditioning import Conditioned
 from catchrule.stock.dataset import Dataset
 from catchrule.stock.history import year_classes
 from catchrule.stock.settings import DEFAULT_RECRUITMENT, Recruitment, StockSettings
-
-STATUS_QUO_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False)
