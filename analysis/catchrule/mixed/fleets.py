@@ -1,47 +1,18 @@
 """The fishing step of a mixed fishery: fleets respond to the stocks' TACs, area by area."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from catchrule.mixed import economics, quotas
-from catchrule.mixed.gear import Rates, rates
 from catchrule.mixed.model import FisheryModel, MixedStock, Plan
+from catchrule.mixed.regime import Regime, whole
 from catchrule.mixed.settings import ShiftEffort
-from catchrule.mixed.year import StockByArea, f_at_age, live_a_year
+from catchrule.mixed.year import StockByArea, f_at_age
 from catchrule.population.dynamics import Harvest, a_year_older
 from catchrule.settings import Array
 from catchrule.simulation.stock_run import StockRun
-
-
-def _tallies(found: Rates) -> Array:
-    return np.stack([found.counted, found.catch, found.landings, found.value])
-
-
-class _Regime:
-    """A plan's effect on each stock.
-
-    Where effort shifts, a fleet has a column of rates for each area, with its effort there alone.
-    """
-
-    def __init__(self, model: FisheryModel, plan: Plan) -> None:
-        self.plan = plan
-        self.pooled = plan.measure.allocation == "effort"
-        whole = plan.deployment
-        parts = [whole]
-        if plan.measure.shift_effort:
-            parts = [whole.scaled(area[:, None]) for area in np.eye(len(whole.area_size))]
-        found = [[rates(stock, part) for part in parts] for stock in model.stocks]
-        self.killed = [np.concatenate([part.killed for part in own], axis=-1) for own in found]
-        self.tallied = [np.concatenate(list(map(_tallies, own)), axis=-1) for own in found]
-        fished = np.array([killed.any(axis=(0, 1, 2)) for killed in self.killed])
-        self.catches = fished.reshape(len(found), len(parts), -1).max(axis=1)
-        self.shares = self.held(np.array([stock.quota_shares[:, None] for stock in model.stocks]))
-
-    def held(self, by_fleet: Array) -> Array:
-        """Amounts by stock and fleet, as amounts by stock and holder of quota."""
-        return by_fleet.sum(axis=1, keepdims=True) if self.pooled else by_fleet
 
 
 class _Located:
@@ -67,7 +38,7 @@ class _Located:
         true = truth.schedule
         mean = self.stock.model.schedule
         pairs = ((true.selectivity, mean.selectivity), (true.catch_weight, mean.catch_weight))
-        luck = (now / np.where(usual > 0, usual, np.inf) for now, usual in pairs)
+        luck = (now * (1 / np.where(usual > 0, usual, np.inf)) for now, usual in pairs)
         return StockByArea(truth.numbers[:, None] * self.spread, true.other_mortality, *luck)
 
     def harvest(self, survivors: Array) -> Harvest:
@@ -83,9 +54,10 @@ class _Located:
 
     def settle(self, survivors: Array, take: Array, capped: Array, f: Array) -> dict[str, Array]:
         """Where an age has no fish, as the recruits' has not, any that come are spread as usual."""
-        older = a_year_older(survivors)
-        total = older.sum(axis=1, keepdims=True)
-        self.spread = np.where(total > 0, older / (total + 1e-300), self.stock.spread[..., None])
+        self.spread = a_year_older(survivors)
+        total = self.spread.sum(axis=1, keepdims=True)
+        self.spread /= total + 1e-300
+        np.copyto(self.spread, self.stock.spread[..., None], where=total <= 0)
         counted, catch, landings, _ = take.sum(axis=1)
         tac = self.tac()
         taken = {"catch": counted, "landings": landings, "discards": catch - landings, "tac": tac}
@@ -128,7 +100,7 @@ class Fleets:
 
     def _adopt(self, plan: Plan) -> None:
         """Debts of quota stand, unless the holders change."""
-        self.regime = _Regime(self.model, plan)
+        self.regime = Regime(self.model, plan)
         shape = (*self.regime.shares.shape[:2], self.size)
         self.uptake = np.ones(shape[1:])  # each holder's effort, as a multiple of its plan
         if self.balance.shape != shape:
@@ -140,27 +112,19 @@ class Fleets:
         tacs = np.array([stock.tac(stock.run.now.catch_error) for stock in self.stocks])
         self.allotted = regime.shares * tacs[:, None]
         self.allowance = quotas.allow(regime.plan, self.allotted, self.balance, self._most_uptake())
-
-        def catch_rates(replicates: Array) -> Callable[[Array], Array]:
-            def some(array: Array) -> Array:
-                return array if replicates.size == self.size else array.take(replicates, axis=-1)
-
-            part = [StockByArea(*map(some, stock)) for stock in by_area]
-            planned = some(self.level)
-            shift = None if self.shift is None else some(self.shift)
-            return lambda uptake: regime.held(
-                _whole(self._live(part, planned * uptake, shift, 1)[1], shift)[:, 0] * planned
-            )
-
-        self.uptake = quotas.find_effort(self.allowance, catch_rates, self.uptake)
-        effort = self.level * self.uptake
-        self.survivors, self.take_by_column = self._live(by_area, effort, self.shift, None)
-        self.take = _whole(self.take_by_column, self.shift)
+        rates = partial(regime.catch_rates, by_area, self.level, self.shift)
+        self.uptake = quotas.find_effort(self.allowance, rates, self.uptake, every_stock=False)
+        self._sail(by_area)
+        settled = quotas.is_settled(self.uptake, self.allowance.effort(self.rates))
+        if not settled.all():  # a stock that was left aside stops a fleet after all
+            again = quotas.find_effort(self.allowance, rates, self.uptake, every_stock=True)
+            self.uptake = np.where(settled, self.uptake, again)
+            self._sail(by_area)
         return [s.harvest(left) for s, left in zip(self.stocks, self.survivors, strict=True)]
 
     def settle(self, harvests: list[Harvest]) -> None:
         regime = self.regime
-        limit = self.allowance.limit(regime.held(self.take[:, 0] * self.level))
+        limit = self.allowance.limit(self.rates)
         effort = self.level * self.uptake
         take = self.take * effort
         self._carry_quotas(regime.held(take[:, 0]))
@@ -174,7 +138,7 @@ class Fleets:
         for harvest, own in zip(harvests, taken, strict=True):
             harvest.catch = own["catch"]  # what counts against the TAC
         accounts = self._accounts(effort, take)
-        accounts["limit"] = np.broadcast_to(limit.astype(np.int8), effort.shape)
+        accounts["limit"] = np.broadcast_to(limit, effort.shape)
         accounts |= self._responses(accounts["effort"])
         if how := regime.plan.measure.shift_effort:
             self._lean_to_profit(how, take)
@@ -186,27 +150,22 @@ class Fleets:
 
     def _fleets_own_f(self) -> list[Array]:
         """The Fbar that sets each stock's survivors apart from those had no fleet sailed."""
-        by_area = [stock.by_area() for stock in self.stocks]
-        unfished, _ = self._live(by_area, np.zeros_like(self.level), self.shift, 0)
-        return [
-            stock.run.truth.schedule.fbar(f_at_age(spared.sum(axis=1), left.sum(axis=1), 0.0))
-            for stock, spared, left in zip(self.stocks, unfished, self.survivors, strict=True)
-        ]
+        idle = np.zeros_like(self.level)
+        fbars = []
+        for place, (stock, left) in enumerate(zip(self.stocks, self.survivors, strict=True)):
+            spared, _ = self.regime.live(place, stock.by_area(), idle, self.shift, 0)
+            f = f_at_age(spared.sum(axis=1), left.sum(axis=1), 0.0)
+            fbars.append(stock.run.truth.schedule.fbar(f))
+        return fbars
 
-    def _live(
-        self, by_area: list[StockByArea], effort: Array, shift: Array | None, tallies: int | None
-    ) -> tuple[list[Array], Array]:
-        """The take is by stock, tally, column of rates and replicate, per unit of effort."""
-        if shift is not None:
-            effort = np.concatenate(shift * effort)
-        each = zip(by_area, self.model.stocks, self.regime.killed, self.regime.tallied, strict=True)
-        years = [
-            live_a_year(
-                fish, stock.moves, killed, effort, tallied[:tallies], stock.unexplained, stock.flows
-            )
-            for fish, stock, killed, tallied in each
-        ]
-        return [survivors for survivors, _ in years], np.array([take for _, take in years])
+    def _sail(self, by_area: list[StockByArea]) -> None:
+        """The year at the present uptake. Takes are by stock, and per unit of effort."""
+        effort = self.level * self.uptake
+        years = [self.regime.live(*stock, effort, self.shift, None) for stock in enumerate(by_area)]
+        self.survivors = [survivors for survivors, _ in years]
+        self.take_by_column = np.array([take for _, take in years])
+        self.take = whole(self.take_by_column, self.shift)
+        self.rates = self.regime.held(self.take[:, 0] * self.level)
 
     def _most_uptake(self) -> Array:
         """No fleet goes beyond the effort at which all would bring a stock to its cap on F."""
@@ -218,8 +177,7 @@ class Fleets:
         return most.min(axis=0, keepdims=True) if self.regime.pooled else most
 
     def _carry_quotas(self, catch: Array) -> None:
-        gained = quotas.converted(self.allowance, catch)
-        self.balance = quotas.carried(self.allowance, self.allotted + self.balance, gained)
+        self.balance = quotas.carried(self.allowance, self.allotted + self.balance, catch)
 
     def _price_factors(self, take: Array) -> Array:
         markets = zip(self.model.stocks, take[:, 2].sum(axis=1), strict=True)
@@ -254,10 +212,3 @@ class Fleets:
         self.lean = economics.lean_to_profit(
             how, self.model.fleets, self.lean, sales, self._area_shares()
         )
-
-
-def _whole(take: Array, shift: Array | None) -> Array:
-    """By fleet, from a take by column of rates."""
-    if shift is None:
-        return take
-    return (take.reshape(*take.shape[:2], *shift.shape) * shift).sum(axis=2)

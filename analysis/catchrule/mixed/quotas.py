@@ -6,21 +6,25 @@ stock, holder and replicate.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from catchrule.assessment.acceleration import extrapolated
 from catchrule.errors import CatchruleError
 from catchrule.mixed.model import Plan
+from catchrule.population.compiled import kernel
 from catchrule.settings import Array
 
 # What may stop a fleet, other than a stock's own quota.
 OTHER_LIMITS = ("nothing", "total TAC", "convertible quota", "effort ceiling")
 _TOLERANCE = 1e-9
+_LEAST_RATE = 1e-200  # below it, a stock is not caught
 _ACCELERATED_STEPS, _MOST_STEPS = 30, 5000
 
-# Given some replicates, a function from their effort to the catch per unit of it.
-CatchRates = Callable[[Array], Callable[[Array], Array]]
+# Given some replicates and which stocks count in each, a function from their effort to the catch
+# per unit of it. That is 0 for a stock that does not count.
+CatchRates = Callable[[Array, Array], Callable[[Array], Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,33 +42,68 @@ class Allowance:
 
     def effort(self, rates: Array) -> Array:
         """What each holder would exert if its catch per unit of effort stayed at `rates`."""
-        return np.fmin.reduce(self._efforts(rates)[1])
+        return reduce(np.fmin, self._efforts(rates).values())
 
     def limit(self, rates: Array) -> Array:
         """What stops each holder: a stock's place, or one in OTHER_LIMITS after the stocks'."""
-        by_stock, efforts = self._efforts(rates)
-        other = np.nanargmin(efforts, axis=0)
-        reached = (by_stock == efforts[0]) & (other == 0) & (self.plan.measure.stop != "never")
-        return np.where(reached.any(axis=0), reached.argmax(axis=0), len(rates) + other)
+        efforts = self._efforts(rates)
+        least = reduce(np.fmin, efforts.values())
+        limit = np.zeros(least.shape, np.int8)
+        for name in reversed(efforts):  # so that the first of equals stands
+            limit[efforts[name] == least] = len(rates) + OTHER_LIMITS.index(name)
+        if self.plan.measure.stop != "never":
+            reached = (_exhausting(self.ceiling, rates) == least) & (efforts["nothing"] == least)
+            for stock in reversed(range(len(rates))):
+                limit[reached[stock]] = stock
+        return limit
 
-    def _efforts(self, rates: Array) -> tuple[Array, Array]:
-        """The effort that exhausts each quota, and each of OTHER_LIMITS. NaN where none does."""
+    def contenders(self, rates: Array, move: Array) -> Array:
+        """By stock and replicate: whether it might stop a holder, once effort is times `move`.
+
+        One stock's catch rates seldom gain on another's by the square root of that factor.
+        """
         measure = self.plan.measure
-        by_stock = _exhausting(self.ceiling, rates)
-        efforts = np.full((len(OTHER_LIMITS), *self.most_effort.shape), np.nan)
-        if measure.stop != "never":
-            (np.fmin if measure.stop == "first" else np.fmax).reduce(by_stock, out=efforts[0])
-        efforts[0][np.isnan(efforts[0])] = 1.0
+        if measure.total_tac or measure.conversion:
+            return np.ones_like(rates[:, 0], bool)
+        by_stock, stop = _exhausting(self.ceiling, rates), self._efforts(rates)["nothing"]
+        reach = np.sqrt(np.maximum(move, 1 / move).max(axis=0))
+        return ((by_stock <= stop * reach) & (by_stock >= stop / reach)).any(axis=1)
+
+    def _efforts(self, rates: Array) -> dict[str, Array]:
+        """The effort at each of OTHER_LIMITS, or NaN. The first is that at the holder's `stop`."""
+        measure = self.plan.measure
+        if measure.stop == "never":
+            efforts = {"nothing": np.ones_like(self.most_effort)}
+        else:
+            efforts = {"nothing": _stopping(self.ceiling, rates, measure.stop == "first")}
         if measure.total_tac:
-            efforts[1] = _exhausting(measure.total_tac * self.quota.sum(axis=0), rates.sum(axis=0))
+            total = measure.total_tac * self.quota.sum(axis=0)
+            efforts["total TAC"] = _exhausting(total, rates.sum(axis=0))
         if measure.conversion:
-            efforts[2] = _exhausting(_worth(self.plan, self.quota), _worth(self.plan, rates))
-        efforts[3] = self.most_effort
-        return by_stock, efforts
+            worth = _worth(self.plan, self.quota)
+            efforts["convertible quota"] = _exhausting(worth, _worth(self.plan, rates))
+        return efforts | {"effort ceiling": self.most_effort}
 
 
 def _exhausting(amount: Array, rate: Array) -> Array:
-    return amount / np.where(rate > 1e-200, rate, np.nan)
+    return amount / np.where(rate > _LEAST_RATE, rate, np.nan)
+
+
+@kernel
+def _stopping(amounts: Array, rates: Array, first: bool) -> Array:
+    """The effort that exhausts each holder's `first` amount or its last; 1 if it catches none."""
+    stocks, holders, size = rates.shape
+    stop = np.full((holders, size), np.nan)
+    for holder in range(holders):
+        for stock in range(stocks):
+            for i in range(size):
+                rate, so_far = rates[stock, holder, i], stop[holder, i]
+                effort = amounts[stock, holder, i] / rate
+                outdone = so_far <= effort if first else so_far >= effort
+                stop[holder, i] = effort if (rate > _LEAST_RATE) & ~outdone else so_far
+        for i in range(size):
+            stop[holder, i] = 1.0 if np.isnan(stop[holder, i]) else stop[holder, i]
+    return stop
 
 
 def _worth(plan: Plan, tonnes: Array) -> Array:
@@ -91,44 +130,58 @@ def converted(allowance: Allowance, catch: Array) -> Array:
     return gained - share_given * unused
 
 
-def carried(allowance: Allowance, due: Array, gained: Array) -> Array:
+def carried(allowance: Allowance, due: Array, catch: Array) -> Array:
     """Next year's balance: conversions reversed, and any debt that this year could not pay."""
     conversion = allowance.plan.measure.conversion
-    return due - allowance.quota - (gained if conversion and conversion.repay else 0)
+    gained = converted(allowance, catch) if conversion and conversion.repay else 0
+    return due - allowance.quota - gained
 
 
-def find_effort(allowance: Allowance, catch_rates: CatchRates, guess: Array) -> Array:
+def is_settled(effort: Array, wanted: Array) -> Array:
+    """By replicate: whether every holder has the effort that its catch rates call for."""
+    return (np.abs(wanted - effort) <= _TOLERANCE * wanted).all(axis=0)
+
+
+def find_effort(
+    allowance: Allowance, catch_rates: CatchRates, guess: Array, every_stock: bool
+) -> Array:
     """The effort at which every holder has just reached its limit, given what the others take.
 
     More effort lowers every catch rate, so repeating `allowance.effort` always converges. Secant
-    steps (Anderson acceleration) get there in a few rounds.
+    steps (Anderson acceleration) get there in a few rounds. Without `every_stock`, only the first
+    round's contenders are followed further, so the caller must check the answer.
     """
     found = np.empty_like(guess)
     active = np.arange(guess.shape[1])
-    rates_at = catch_rates(active)
+    counted = np.ones((len(allowance.quota), active.size), bool)
+    rates_at = catch_rates(active, counted)
     open_ = np.ones(active.size, bool)
     effort = guess
-    past = np.empty((0, 2, *guess.shape))
+    past: list[Array] = []
     for step in range(_MOST_STEPS):
-        wanted = allowance.effort(rates_at(effort))
-        gap = wanted - effort
-        settled = open_ & (np.abs(gap) <= _TOLERANCE * wanted).all(axis=0)
-        found[:, active[settled]] = wanted[:, settled]
+        rates = rates_at(effort)
+        wanted = allowance.effort(rates)
+        settled = open_ & is_settled(effort, wanted)
+        places = np.flatnonzero(settled)
+        found[:, active[places]] = wanted.take(places, axis=-1)
         open_ &= ~settled
         if not open_.any():
             return found
-        past = np.concatenate([past[-2:], [(wanted, gap)]])
-        effort = wanted
-        if 0 < step < _ACCELERATED_STEPS:
-            effort = np.clip(extrapolated(past), wanted / 2, allowance.most_effort)
-            effort *= wanted > 0
-        if open_.mean() < 0.7:
+        if step == 0 and not every_stock:
+            counted = allowance.contenders(rates, (wanted + 1e-100) / (effort + 1e-100))
+            rates_at = catch_rates(active, counted)
+        past = [*past[-2:], np.array([wanted, wanted - effort])]
+        if np.count_nonzero(open_) < 0.3 * open_.size:
             keep = np.flatnonzero(open_)
-            effort, past = effort.take(keep, axis=-1), past.take(keep, axis=-1)
+            wanted, counted, *past = (a.take(keep, axis=-1) for a in (wanted, counted, *past))
             active = active[keep]
             open_ = open_[keep]
             allowance = allowance.of(keep)
-            rates_at = catch_rates(active)
+            rates_at = catch_rates(active, counted)
+        effort = wanted
+        if 0 < step < _ACCELERATED_STEPS:
+            effort = np.minimum(np.maximum(extrapolated(past), wanted / 2), allowance.most_effort)
+            effort *= wanted > 0
     raise CatchruleError(
         "The fleets' effort did not settle. Lower max_effort or the stocks' max_f."
     )

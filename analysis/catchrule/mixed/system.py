@@ -1,7 +1,8 @@
 """A fishery as the yearly loop takes it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -64,14 +65,13 @@ class StockDraws(Draws):
     blend: tuple[float, ...] = (1.0,)  # of the stocks before this one, and then its own
 
     def generator(self, source: str) -> np.random.Generator:
-        place = len(self.blend) - 1
-        return super().generator(f"{source} of stock {place}" if place else source)
+        return super().generator(_of_stock(source, len(self.blend) - 1))
 
     def normal(self, source: str, rows: int = 1) -> Array:
         if source != "recruitment":
             return super().normal(source, rows)
-        stocks = (replace(self, blend=self.blend[: n + 1]) for n in range(len(self.blend)))
-        scores = (Draws.normal(stock, source, rows) for stock in stocks)
+        common = Draws(self.seed, self.block, self.size, self.year, skipped=self.skipped)
+        scores = (_recruitment_scores(common, place, rows) for place in range(len(self.blend)))
         return np.sum([w * score for w, score in zip(self.blend, scores, strict=True)], axis=0)
 
     def uniform(self, source: str) -> Array:
@@ -85,3 +85,13 @@ class StockDraws(Draws):
             return super().share_out(weights)
         ends = np.cumsum(weights)[:-1] / np.sum(weights)
         return np.eye(len(weights))[:, np.searchsorted(ends, self.uniform("shares"))]
+
+
+def _of_stock(source: str, place: int) -> str:
+    return f"{source} of stock {place}" if place else source
+
+
+@lru_cache(maxsize=32)
+def _recruitment_scores(draws: Draws, place: int, rows: int) -> Array:
+    """Kept, since every later stock blends them into its own."""
+    return draws.normal(_of_stock("recruitment", place), rows)

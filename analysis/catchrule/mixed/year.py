@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catchrule.mixed.model import QUARTERS, MixedStock
+from catchrule.mixed.product import multiply
 from catchrule.population.compiled import inline, kernel
 from catchrule.population.kernels import survival_and_mean
 from catchrule.settings import Array
@@ -38,17 +39,15 @@ def live_a_year(
     fish, and the take has the axes tally, fleet and replicate. Fish migrate all the time at the
     yearly rates `flows` if there are any, and else by the shares `moves` at each quarter's end.
     """
-    survivors = stock.numbers.copy()
-    take = np.zeros((len(tallied), *effort.shape))
-    spare = np.empty((survivors.shape[1] + 1, effort.shape[1]))
-    deaths = (unexplained, killed, effort)
-    live = _live_a_quarter if flows is None else _live_a_quarter_migrating
+    ages, _, _, fleets = killed.shape
+    live = _live_by_quarters if flows is None else _live_migrating
     arrivals = (moves if flows is None else flows / QUARTERS).swapaxes(2, 3)
-    given = (survivors, *stock[1:], arrivals, *deaths, tallied, take, spare)
-    arrays = [_for_kernel(array) for array in given]
-    for quarter in range(QUARTERS):
-        live(quarter, *arrays)
-    return survivors, take
+    # Each quarter in each area is a cell. Fleets kill in cells, and each tally sums over them.
+    killing = killed.reshape(ages, -1, fleets)
+    tallying = tallied.transpose(1, 0, 4, 2, 3).reshape(ages, -1, killing.shape[1])
+    given = (*stock, arrivals, unexplained, killing, effort, tallying)
+    survivors, take = live(*map(_for_kernel, given))
+    return survivors, take.reshape(len(tallied), *effort.shape)
 
 
 def _for_kernel(array: Array) -> Array:
@@ -59,8 +58,7 @@ def _for_kernel(array: Array) -> Array:
 
 
 @kernel
-def _live_a_quarter(
-    quarter: int,
+def _live_by_quarters(
     numbers: Array,
     other: Array,
     catchability: Array,
@@ -70,31 +68,30 @@ def _live_a_quarter(
     killed: Array,
     effort: Array,
     tallied: Array,
-    take: Array,
-    spare: Array,
-) -> None:
+) -> tuple[Array, Array]:
     """Baranov's equation in each area, where the fish are evenly spread."""
     ages, areas, size = numbers.shape
-    work = spare[areas]
+    survivors, take = np.empty_like(numbers), np.zeros((tallied.shape[1], size))
+    left, cells = np.empty((areas, size)), np.empty((QUARTERS * areas, size))
     for age in range(ages):
-        for area in range(areas):
-            _combine(killed[age, quarter, area], effort, work)
-            alive, left = numbers[age, area], spare[area]
-            lost = unexplained[age, quarter, area]
-            for i in range(size):
-                luck = catchability[age, i]
-                z = _total_mortality(other[age, i], luck, work[i] + lost)
-                survival, mean = survival_and_mean(z)
-                left[i] = alive[i] * survival
-                work[i] = alive[i] * mean * luck * weight[age, i]
-            _tally(tallied, age, quarter, area, work, take)
-        for to in range(areas):
-            _combine(arrivals[age, quarter, to], spare, numbers[age, to])
+        multiply(killed[age], effort, cells, False)  # each cell's F, and then its fish exposed
+        for quarter in range(QUARTERS):
+            alive = survivors[age] if quarter else numbers[age]
+            for area in range(areas):
+                cell, lost = cells[quarter * areas + area], unexplained[age, quarter, area]
+                for i in range(size):
+                    luck, there = catchability[age, i], alive[area, i]
+                    z = _total_mortality(other[age, i], luck, cell[i] + lost)
+                    survival, mean = survival_and_mean(z)
+                    left[area, i] = there * survival
+                    cell[i] = there * mean * luck * weight[age, i]
+            multiply(arrivals[age, quarter], left, survivors[age], False)
+        multiply(tallied[age], cells, take, True)
+    return survivors, take
 
 
 @kernel
-def _live_a_quarter_migrating(
-    quarter: int,
+def _live_migrating(
     numbers: Array,
     other: Array,
     catchability: Array,
@@ -104,36 +101,38 @@ def _live_a_quarter_migrating(
     killed: Array,
     effort: Array,
     tallied: Array,
-    take: Array,
-    spare: Array,
-) -> None:
+) -> tuple[Array, Array]:
     """The same where fish move while they are fished."""
     ages, areas, size = numbers.shape
-    work = spare[areas]
-    z, mean = np.empty((areas, size)), np.empty((areas, size))
+    survivors, take = numbers.copy(), np.zeros((tallied.shape[1], size))
+    z, cells = np.empty((areas, size)), np.empty((QUARTERS * areas, size))
     for age in range(ages):
-        for area in range(areas):
-            _combine(killed[age, quarter, area], effort, work)
-            lost = unexplained[age, quarter, area]
-            for i in range(size):
-                z[area, i] = _total_mortality(other[age, i], catchability[age, i], work[i] + lost)
-        _migrate(numbers[age], z, arrivals[age, quarter], mean, spare)
-        for area in range(areas):
-            for i in range(size):
-                exposed = mean[area, i] * min(_MOST_Z / z[area, i], 1.0)
-                work[i] = exposed * catchability[age, i] * weight[age, i]
-            _tally(tallied, age, quarter, area, work, take)
+        multiply(killed[age], effort, cells, False)  # each cell's F, and then its fish exposed
+        for quarter in range(QUARTERS):
+            cell = cells[quarter * areas : (quarter + 1) * areas]
+            for area in range(areas):
+                lost = unexplained[age, quarter, area]
+                for i in range(size):
+                    fishing = cell[area, i] + lost
+                    z[area, i] = _total_mortality(other[age, i], catchability[age, i], fishing)
+            _migrate(survivors[age], z, arrivals[age, quarter], cell)
+            for area in range(areas):
+                for i in range(size):
+                    mean = cell[area, i] * min(_MOST_Z / z[area, i], 1.0)
+                    cell[area, i] = mean * catchability[age, i] * weight[age, i]
+        multiply(tallied[age], cells, take, True)
+    return survivors, take
 
 
 @kernel
-def _migrate(numbers: Array, z: Array, arrivals: Array, mean: Array, spare: Array) -> None:
+def _migrate(numbers: Array, z: Array, arrivals: Array, mean: Array) -> None:
     """Step `numbers` on to N exp(G), and put their mean over the step in `mean`.
 
     Each replicate has its own G, and SciPy takes their exponentials one at a time. This is
     uniformisation: a Poisson number of events, at each of which a fish moves, dies or stays.
     """
     areas, size = numbers.shape
-    state, loss = np.empty((areas, size)), np.empty((areas, size))
+    state, loss, arriving = np.empty_like(numbers), np.empty_like(numbers), np.empty_like(numbers)
     pace = 1.0
     for area in range(areas):
         leaving = 0.0
@@ -149,47 +148,19 @@ def _migrate(numbers: Array, z: Array, arrivals: Array, mean: Array, spare: Arra
     for event in range(events):
         chance = np.exp(event * np.log(pace) - pace - lgamma(event + 1))
         chance_of_more = max(chance_of_more - chance, 0.0)
-        for area in range(areas):
-            _combine(arrivals[area], state, spare[area])
+        multiply(arrivals, state, arriving, False)
         for area in range(areas):
             for i in range(size):
                 there = state[area, i]
                 numbers[area, i] += chance * there
                 mean[area, i] += chance_of_more / pace * there
-                change = spare[area, i] - loss[area, i] * there
+                change = arriving[area, i] - loss[area, i] * there
                 state[area, i] = there + change * (1.0 / pace)
 
 
 @inline
 def _total_mortality(other: float, luck: float, fishing: float) -> float:
     return max(other / QUARTERS + luck * fishing, _LEAST_Z)
-
-
-@inline
-def _tally(tallied: Array, age: int, quarter: int, area: int, exposed: Array, take: Array) -> None:
-    for tally in range(take.shape[0]):
-        for fleet in range(take.shape[1]):
-            rate = tallied[tally, age, quarter, area, fleet]
-            if rate != 0:
-                for i in range(exposed.size):
-                    take[tally, fleet, i] += rate * exposed[i]
-
-
-@inline
-def _combine(weights: Array, rows: Array, total: Array) -> None:
-    """The weighted sum of the first rows. Three at a time, since writing is what costs."""
-    last = weights.size - 1
-    for first in range(0, weights.size, 3):
-        x, y, z = rows[first], rows[min(first + 1, last)], rows[min(first + 2, last)]
-        a = weights[first]
-        b = weights[first + 1] if first + 1 <= last else 0.0
-        c = weights[first + 2] if first + 2 <= last else 0.0
-        if first == 0:
-            for i in range(total.size):
-                total[i] = a * x[i] + b * y[i] + c * z[i]
-        else:
-            for i in range(total.size):
-                total[i] += a * x[i] + b * y[i] + c * z[i]
 
 
 def f_at_age(before: Array, after: Array, other_mortality: Array | float) -> Array:

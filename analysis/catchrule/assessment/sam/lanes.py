@@ -17,6 +17,7 @@ from catchrule.population.compiled import inline  # first, as it imports Numba s
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.datamodel import default_manager
 from numba.extending import intrinsic, models, overload, register_model
 
 from catchrule.settings import Array
@@ -38,6 +39,8 @@ def _new_type(name: str, machine_type: ir.Type) -> Any:
 _numbers = _new_type("LaneNumbers", _DOUBLES)
 _flags = _new_type("LaneFlags", ir.VectorType(ir.IntType(1), WIDTH))
 _rows = _new_type("LaneRows", _DOUBLES.as_pointer())
+_matrix = types.float64[:, ::1]
+_DATA = models.ArrayModel(default_manager, _matrix).get_field_position("data")
 
 
 def empty_rows(count: int) -> Array:
@@ -127,6 +130,22 @@ overload(operator.getitem)(lambda a, i: (lambda a, i: _load(a, i)) if a == _rows
 overload(operator.setitem)(
     lambda a, i, v: (lambda a, i, v: _store(a, i, v)) if a == _rows else None
 )
+
+
+def _lanes_at(builder: Any, matrix: Any, index: Any) -> Any:
+    start = builder.extract_value(matrix, _DATA)
+    return builder.bitcast(builder.gep(start, [index]), _DOUBLES.as_pointer())
+
+
+@_instruction(_numbers, _matrix, types.intp)
+def read(builder: Any, matrix: Any, index: Any) -> Any:
+    """The `WIDTH` numbers from `matrix.flat[index]` on."""
+    return builder.load(_lanes_at(builder, matrix, index), align=8)
+
+
+@_instruction(types.none, _matrix, types.intp, _numbers)
+def write(builder: Any, matrix: Any, index: Any, value: Any) -> None:
+    builder.store(value, _lanes_at(builder, matrix, index), align=8)
 
 
 @_instruction(_numbers, _numbers)
