@@ -8,6 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import catchrule
+from catchrule.conditioning.stock import load_stock
+from catchrule.files.yaml_file import read_yaml
 from catchrule.mixed.quotas import Allowance
 from catchrule.mixed.settings import Measure
 from catchrule.project import find_stock, project_stocks
@@ -28,15 +30,12 @@ def unchanged(source):
 
 @pytest.fixture(scope="module")
 def results():
-    return catchrule.run(
-        "north-sea-fleets", SHORT | {"scenarios.Impaired": {"recruitment.b": "blim"}}
-    )
+    return catchrule.run("north-sea-fleets", SHORT)
 
 
-def over_published(results, unchanged, scenario="base"):
-    rows = results.trajectories.query(
-        "scenario == @scenario and candidate == 'Baseline' and quantity == 'catch' and year == 2022"
-    )
+def over_published(results, unchanged):
+    rows = results.trajectories.query("candidate == 'Baseline' and quantity == 'catch'")
+    rows = rows[rows["year"] == 2022]
     published = unchanged.groupby("stock")["catch"].sum()[list(STOCKS.values())]
     return rows["q50"].to_numpy() / published.to_numpy()
 
@@ -46,12 +45,35 @@ def test_the_specified_fishery_is_within_15_percent(source, unchanged):
     assert_allclose(over_published(found, unchanged), 1, atol=0.15)
 
 
-def test_the_shipped_one_is_too_but_for_cod_whose_recruitment_is_not_impaired(results, unchanged):
-    cod, *others = over_published(results, unchanged)
-    assert_allclose(others, 1, atol=0.15)
-    assert cod == pytest.approx(1.29, abs=0.05)  # the difference that the manual states
-    impaired = over_published(results, unchanged, "Impaired")
-    assert_allclose(impaired, 1, atol=0.15)
+def test_the_shipped_one_is_too(results, unchanged):
+    assert_allclose(over_published(results, unchanged), 1, atol=0.15)
+
+
+@pytest.mark.parametrize(
+    ("basis", "stated"), [("2020", [1.13, 0.93, 0.87]), ("own", [1.26, 0.95, 0.91])]
+)
+def test_the_differences_that_the_manual_states(unchanged, basis, stated):
+    changes = SHORT | {"measures": {}, "simulation.replicates": 10_000}
+    if basis == "own":
+        changes |= {f"stocks.{stock}.settings": {} for stock in STOCKS}
+    found = catchrule.run("north-sea-fleets", changes)
+    assert_allclose(over_published(found, unchanged), stated, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("stock", "key"),
+    [("cod", "cod.27.47d20"), ("haddock", "had.27.46a20"), ("whiting", "whg.27.47d")],
+)
+@pytest.mark.slow
+def test_the_stocks_are_fished_as_in_2020(shared, tmp_path, stock, key):
+    compilation = next(shared.glob("data/*/ices.stks.n78.Rdata"))
+    catchrule.import_stock(compilation, tmp_path, object_name=key)
+    recent, last = (load_stock(tmp_path, {"conditioning.years": years}) for years in (3, 1))
+    expected = recent.built.ages.assign(selectivity=last.built.ages["selectivity"])
+    given = read_yaml(find_stock("north-sea-fleets") / "fishery.yml")["stocks"][stock]
+    ours = load_stock(given["folder"], given["settings"])
+    pd.testing.assert_frame_equal(ours.data.by_age, expected, check_like=True, rtol=1e-5)
+    assert ours.model.past.status_quo_f == pytest.approx(last.history["fbar"].iloc[-1], abs=5e-4)
 
 
 def test_cod_stops_every_fleet_first(results):
@@ -61,8 +83,8 @@ def test_cod_stops_every_fleet_first(results):
 
 
 def test_the_catches_are_those_of_the_source(source):
-    history = pd.read_csv(source / "catch-by-metier.csv.gz").query("year >= 2018")
-    totals = history.groupby("stock")[["landings", "discards"]].sum().sum(axis=1) / 3
+    history = pd.read_csv(source / "catch-by-metier.csv.gz").query("year == 2020")
+    totals = history.groupby("stock")[["landings", "discards"]].sum().sum(axis=1)
     ours = pd.read_csv(find_stock("north-sea-fleets") / "catch.csv").groupby("stock")["catch"]
     assert_allclose(ours.sum()[list(STOCKS)], totals[list(STOCKS.values())], atol=3)
 
