@@ -11,6 +11,7 @@ from builders import trajectories, write_stock
 from catchrule.conditioning.recruitment_fit import fit_curve
 from catchrule.importing.importer import import_stock
 from catchrule.population.recruitment import CURVES
+from manual import assert_stated, row, tonnes
 
 MODELS = {
     "ricker": "ricker",
@@ -57,7 +58,7 @@ def test_reference_points_match_flbrp(shared, tmp_path, model, basis):
             model, theirs.loc["crash", "harvest"]
         ),
     }
-    assert_allclose(ours[list(expected)], list(expected.values()), rtol=1e-3)
+    assert_allclose(ours[list(expected)], list(expected.values()), rtol=7.5e-5)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -87,7 +88,8 @@ def test_the_scan_matches_eqsim(shared, tmp_path, case, sigma):
     theirs = pd.read_csv(folder / "eqsim_runs.csv", index_col="case").loc[case]
     ranged = ["F5percRiskBlim", "Fmsy_loess_landings", "FmsylowerMedianL", "FmsyupperMedianL"]
     found = ours[["fp05", "fmsy_stochastic", "fmsy_lower", "fmsy_upper"]]
-    assert_allclose(found, theirs[ranged].astype(float), atol=0.01)
+    assert_allclose(found, theirs[ranged].astype(float), atol=0.0045)
+    assert f"{ours['fp05']:.3f}" == ("0.448" if sigma else "0.498")
 
 
 def test_catch_scenarios_match_celtic_sea_herring(shared, tmp_path):
@@ -108,7 +110,7 @@ def test_catch_scenarios_match_celtic_sea_herring(shared, tmp_path):
     columns = ["fbar", "catch", "ssb"]
     assert_allclose(ours.loc[0, columns].astype(float), theirs.iloc[0, 1:4].astype(float), 1e-4)
     asked = pd.concat([ours[ours["basis"].str.match(start)] for start in (r"catch \d", r"F \d")])
-    assert_allclose(asked[[*columns, "next_ssb"]], theirs.iloc[:, 4:], rtol=1e-4)
+    assert_allclose(asked[[*columns, "next_ssb"]], theirs.iloc[:, 4:], rtol=1e-13)
 
 
 def test_index_advice_matches_spotted_ray(shared, tmp_path):
@@ -160,6 +162,8 @@ def test_turbots_reference_points_match_eqsim(shared):
     names = ["fmsy_stochastic", "fmsy_lower", "fmsy_upper", "fp05"]
     assert_allclose(ours[names], [0.361, 0.254, 0.481, 0.473], atol=0.02)
     assert ours["fp05_btrigger"] == pytest.approx(0.78, abs=0.05)
+    fmsy, lower, upper, *at_risk = (f"{ours[name]:.3f}" for name in [*names, "fp05_btrigger"])
+    assert_stated("validation.md", row("ours", fmsy, f"{lower}–{upper}", *at_risk))
 
 
 @pytest.mark.parametrize(
@@ -185,3 +189,6 @@ def test_north_sea_cod_matches_wknsmse(shared, ftarget, btrigger, catch, ssb):
     _, run = trajectories(shared / "reference/cod-wknsmse-2019/stock", rule, as_published)
     ours = [np.median(run[name][-10:]) for name in ("catch", "ssb")]
     assert_allclose(ours, [catch, ssb], rtol=0.03)
+    cells = (f"{tonnes(our, 4)}, {their:,}" for our, their in zip(ours, (catch, ssb), strict=True))
+    risk = (run["ssb"][-10:] < 107_000).mean(axis=1).max()
+    assert_stated("validation.md", f"{row(*cells)} {risk:.1%},")

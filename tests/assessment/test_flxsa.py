@@ -30,7 +30,7 @@ def test_numbers_and_f(case, column, file):
     history, folder = case
     theirs = flr_matrix(folder / f"{file}.csv")
     assert history.converged
-    np.testing.assert_allclose(history.at_age[column][theirs.index], theirs, rtol=1e-5)
+    np.testing.assert_allclose(history.at_age[column][theirs.index], theirs, rtol=1.5e-7)
 
 
 def test_ssb_fbar_and_recruitment(case):

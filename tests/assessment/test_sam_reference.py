@@ -50,15 +50,15 @@ def test_the_objective_at_sams_parameters(folder):
 def test_a_cold_fit_has_sams_states_and_standard_errors(folder):
     fit = reference_fit(folder)
     assert fit.converged
-    assert fit.objective == pytest.approx(objective(folder), abs=1e-5)
+    assert fit.objective == pytest.approx(objective(folder), abs=5.5e-7)
     states = expected(folder, "states")
     sd = np.sqrt(np.einsum("tii->ti", fit.year_covariance))
     for name, columns in (
         ("log_n", range(fit.keys.ages)),
         ("log_f", fit.keys.ages + fit.keys.f_state),
     ):
-        assert_allclose(fit.states[:, columns].ravel(), states[name], atol=1e-4, rtol=0)
-        assert_allclose(sd[:, columns].ravel(), states[f"{name}_sd"], rtol=1e-3)
+        assert_allclose(fit.states[:, columns].ravel(), states[name], atol=1e-8, rtol=0)
+        assert_allclose(sd[:, columns].ravel(), states[f"{name}_sd"], rtol=1.5e-5)
     ours, theirs = diagnostics.parameters(fit), expected(folder, "parameters")
     assert_allclose(ours["estimate"], theirs["estimate"], atol=1e-4)
     assert_allclose(ours["sd"], theirs["sd"], rtol=1e-3)
@@ -66,7 +66,7 @@ def test_a_cold_fit_has_sams_states_and_standard_errors(folder):
 
 def test_the_last_years_covariance(folder):
     theirs = expected(folder, "last_year_covariance").iloc[:, 2:].to_numpy()
-    assert_allclose(reference_fit(folder).year_covariance[-1], theirs, rtol=1e-3, atol=1e-8)
+    assert_allclose(reference_fit(folder).year_covariance[-1], theirs, rtol=1.5e-5, atol=1e-8)
 
 
 def test_the_summary_and_its_limits(folder):
@@ -97,7 +97,9 @@ def test_retrospective_runs_and_mohns_rho(shared, name):
         assert -1e-3 < shorter.objective - theirs["nll"].iloc[0] < 1e-5
         last = summary(shorter, folder)["estimate"].iloc[:-3:-1]
         errors.append((last / full.loc[last.index] - 1)[list(QUANTITIES)])
-    assert_allclose(np.mean(errors, axis=0), expected(folder, "mohn")[list(QUANTITIES)], atol=1e-3)
+    assert_allclose(
+        np.mean(errors, axis=0), expected(folder, "mohn")[list(QUANTITIES)], atol=6.5e-6
+    )
 
 
 def test_draws_have_sams_covariance(shared):

@@ -45,12 +45,14 @@ def runs78(ices78):
     return {name: catchrule.run(result.folder, quick) for name, result in ices78.items()}
 
 
+@pytest.mark.slow
 def test_all_78_stocks_run_to_finite_statistics(runs78):
     assert len(runs78) == 78
     for name, run in runs78.items():
         assert len(run.performance) and np.isfinite(run.performance["value"]).all(), name
 
 
+@pytest.mark.slow
 def test_the_defaults_foretell_what_the_78_stocks_did(runs78):
     table = pd.concat([run.tables.get("hindcast") for run in runs78.values()])
     ten, twenty = scores(table).itertuples()
@@ -60,6 +62,7 @@ def test_the_defaults_foretell_what_the_78_stocks_did(runs78):
 
 
 @pytest.mark.parametrize("name", SHIPPED_AS)
+@pytest.mark.slow
 def test_under_the_ices_rule_a_shipped_stock_stays_within_its_past(name):
     changes = {"rules": [{"rule": "ices", "ftarget": "fmsy"}], "scan": None, "scenarios": None}
     run = catchrule.run(name, changes)
@@ -69,6 +72,7 @@ def test_under_the_ices_rule_a_shipped_stock_stays_within_its_past(name):
     assert name != "north-sea-cod" or 40_000 < rule.mean_catch < 65_000
 
 
+@pytest.mark.slow
 def test_a_stock_that_was_never_low_does_not_collapse_at_its_own_f(shared, tmp_path):
     import_stock(shared / "faults/mature-age-0/in", tmp_path)
     changes = {"rules": [{"rule": "constant_f", "f": "status_quo", "control": "effort"}]}
@@ -85,6 +89,7 @@ def test_a_stock_that_was_never_low_does_not_collapse_at_its_own_f(shared, tmp_p
     assert share < 0.1 and warned
 
 
+@pytest.mark.slow
 def test_recent_recruitment_that_cannot_sustain_a_stock_is_the_scenario(ices78):
     stock = load_stock(ices78["cod.27.24-32"].folder)
     assert stock.settings.recruitment.level_years is None
@@ -92,12 +97,14 @@ def test_recent_recruitment_that_cannot_sustain_a_stock_is_the_scenario(ices78):
     assert "too poor to sustain" in " ".join(ices78["cod.27.24-32"].notes)
 
 
+@pytest.mark.slow
 def test_faults_of_the_compilation_are_pointed_out(ices78):
     assert "is implausible" in " ".join(ices78["pok.27.5a"].notes)
     assert "left out f_before_spawning" in " ".join(ices78["had.27.6b"].notes)
 
 
 @pytest.mark.parametrize(("name", "key"), SHIPPED_AS.items())
+@pytest.mark.slow
 def test_the_shipped_stocks_are_what_the_importer_gives(ices78, name, key):
     full, shipped = load_stock(ices78[key].folder), load_stock(SHIPPED / "stocks" / name)
     pd.testing.assert_frame_equal(shipped.data.by_age, full.built.ages, check_like=True, rtol=1e-5)
@@ -110,8 +117,8 @@ def test_the_shipped_stocks_are_what_the_importer_gives(ices78, name, key):
 @pytest.mark.parametrize(
     ("source", "summary", "column", "tolerance"),
     [
-        ("cod-ns-2016", "output/summary.csv", "SSB", 1e-3),
-        ("her-ns-2018", "basecase_stockSummaryTable.csv", "Spawing biomass (tonnes) Mean", 1e-5),
+        ("cod-ns-2016", "output/summary.csv", "SSB", 6.5e-4),
+        ("her-ns-2018", "basecase_stockSummaryTable.csv", "Spawing biomass (tonnes) Mean", 3.5e-7),
     ],
 )
 def test_ssb_matches_the_published_summary(shared, imported, source, summary, column, tolerance):
@@ -157,6 +164,7 @@ def test_icelandic_cod_comes_out_in_kg_and_tonnes(imported):
 
 
 @pytest.mark.parametrize("area", ["north-sea", "celtic-sea"])
+@pytest.mark.slow
 def test_every_stock_given_to_the_mixed_fisheries_group(shared, tmp_path, area):
     found = import_stock(shared / "data/flstock-wg2020" / area, tmp_path, all_objects=True)
     assert len(found) == 7

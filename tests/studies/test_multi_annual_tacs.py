@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from catchrule.present.studies.multi_annual_tacs import MultiAnnualTacsReport
 from catchrule.studies import multi_annual_tacs as study
+from manual import assert_stated, row
 
 THRESHOLDS = ["theta_prob1_5", "theta_prob2_50", "theta_prob2_5"]
 
@@ -45,6 +46,23 @@ def test_thresholds_match_the_independent_program(published):
     theirs = (found.independent_low + found.independent_high) / 2
     margin = norm.isf(0.025 / len(found)) * found.se * np.sqrt(1 + 1 / 3) + 0.05
     assert ((found.ours - theirs).abs() <= margin).all()
+
+
+def test_the_manual_states_these_figures(published):
+    def ours(quantity, style, se_style):
+        found = published.loc[[quantity]].itertuples()
+        return row(", ".join(f"{each.ours:{style}} ({each.se:{se_style}})" for each in found))
+
+    steady = published.ours
+    assert_stated(
+        "studies.md",
+        row(f"{steady['unfished_ssb']:,.0f}".replace(",", " ")),
+        row(f"{steady['catch_at_blim']:.0f} t, {steady['f_at_blim']:.3f}"),
+        row(f"{steady['msy']:.0f} t, {steady['theta_at_msy']:.2f}, {steady['f_at_msy']:.3f}"),
+        ours("highest_catch", ".0f", ".0f"),
+        *(ours(threshold, ".2f", ".2f") for threshold in THRESHOLDS),
+        ours("sd_catch_ratio", ".3f", ".3f"),
+    )
 
 
 def test_the_bootstrap_error_matches_the_closed_form(results, published):
