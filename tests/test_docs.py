@@ -38,6 +38,7 @@ def test_settings_are_valid(page, code):
 
 
 @pytest.mark.parametrize(("page", "code"), examples("python"))
+@pytest.mark.slow
 def test_python_runs(page, code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(compile(code, str(page), "exec"), {"__name__": "__main__"})

@@ -35,6 +35,7 @@ def examples():
 
 
 @pytest.mark.parametrize(("module", "docstring"), list(examples()))
+@pytest.mark.slow
 def test_an_example_runs(module, docstring, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     home = import_module(module.removesuffix(".__init__"))

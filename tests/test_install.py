@@ -6,10 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 SHIPPED = ("analysis", "reports", "stocks", "_quarto.yml", "pyproject.toml", "README.md")
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_a_git_url_makes_a_report(tmp_path):
     source, installed, empty = (tmp_path / name for name in ("source", "installed", "empty"))
     source.mkdir()

@@ -91,11 +91,13 @@ def test_the_command_in_a_stock_folder(tmp_path, ran, start):
     assert (stock / "_site/cod/tables/decision.csv").is_file()
 
 
+@pytest.mark.slow
 def test_a_caller_with_the_stock_and_working_directory_on_its_paths(tmp_path, ran):
     plant(write_stock(tmp_path / "cod", rules=RULES), ran)
     python(plant(tmp_path, ran), ran, "-P", "-c", CALLER.format(options={}), "run", "cod")
 
 
+@pytest.mark.slow
 def test_a_batch_of_reports_from_such_a_caller(tmp_path, ran):
     for name in ("cod", "ling"):
         plant(write_stock(tmp_path / name), ran)
@@ -106,6 +108,7 @@ def test_a_batch_of_reports_from_such_a_caller(tmp_path, ran):
     assert (tmp_path / "out/ling/index.html").is_file()
 
 
+@pytest.mark.slow
 def test_rules_from_modules_beside_a_script_reach_workers_that_do_not_import_them(tmp_path, ran):
     write_stock(tmp_path / "cod")
     again = f"import os\nif 'IMPORTED' in os.environ: open({str(ran / 'again')!r}, 'w').close()\n"

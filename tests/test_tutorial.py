@@ -73,6 +73,7 @@ def follow(stock, capsys):
     return outputs
 
 
+@pytest.mark.slow
 def test_the_example_prints_what_is_shown(capsys):
     outputs = follow("north-sea-saithe", capsys)
     assert len(outputs) == EXAMPLE.count("```text")
@@ -81,11 +82,13 @@ def test_the_example_prints_what_is_shown(capsys):
             assert " ".join(passage.split()) in " ".join(printed.split())
 
 
+@pytest.mark.slow
 def test_a_stock_with_poor_recruitment(capsys):
     printed = " ".join(real for _, real in follow("western-baltic-cod", capsys))
     assert "Western Baltic cod" in printed
 
 
+@pytest.mark.slow
 def test_an_imported_stock_takes_the_same_edits():
     write_set(Path("../my-files"))
     [(_, commands)] = blocks(OWN_STOCK, "console")

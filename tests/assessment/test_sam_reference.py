@@ -86,6 +86,7 @@ def test_the_cod_assessment_of_the_2019_evaluation(shared):
 
 
 @pytest.mark.parametrize("name", SETS[:4])
+@pytest.mark.slow
 def test_retrospective_runs_and_mohns_rho(shared, name):
     folder = shared / "reference/sam" / name
     fit = reference_fit(folder)

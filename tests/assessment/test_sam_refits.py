@@ -28,20 +28,22 @@ def refits(fit, data):
         yield fitted
 
 
+@pytest.mark.slow
 def test_refits_of_cod_have_the_ssb_of_a_fit_to_full_precision(shared):
     folder = shared / "reference/sam/cod-ns-2015"
     fit = reference_fit(folder)
-    data = futures(fit, years=20, replicates=56)
+    data = futures(fit, years=20, replicates=1000)
     converged = []
     for fitted in refits(fit, data):
         converged.append(fitted.converged)
-    assert np.size(converged) > 1000 and np.all(converged)
+    assert np.size(converged) == 20_000 and np.all(converged)
     last = as_seen(data, data.years)
-    for replicate in range(4):
+    for replicate in range(100):
         exact = fit.refitted(last.of_replicates(np.array([replicate]))).estimate
         ours = fitted.numbers[..., replicate], fitted.f[..., replicate]
         ssb = spawners(exact.numbers[..., 0], exact.f[..., 0], data.m, data.biology)
         assert_allclose(spawners(*ours, data.m, data.biology), ssb, rtol=0.0025)
+        assert spawners(*ours, data.m, data.biology)[-1] == pytest.approx(ssb[-1], rel=1.5e-4)
 
 
 def test_no_replicate_depends_on_its_company(fit):

@@ -73,6 +73,7 @@ def test_smaller_shares_change_only_rounding(stock, monkeypatch):
     [XSA | {"simulation.replicates": 260}, NOISY | {"simulation.replicates": BLOCK + 10}],
     ids=["assessed", "shortcut"],
 )
+@pytest.mark.slow
 def test_one_rule_goes_to_two_workers_with_the_same_result(stock, changes, monkeypatch):
     loaded = load_stock(stock, changes)
     asked = ([loaded.model], [loaded.candidates[-1].rule], Summary(loaded.criteria))

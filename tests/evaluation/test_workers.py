@@ -106,6 +106,7 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(case):
     assert tables(case.folder / "dask") == case.expected
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_a_clear_error(case, capfd):
     pytest.importorskip("distributed", reason="needs the cluster extra")
     file, local = case.folder / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
@@ -132,6 +133,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(case, monkeypatch):
             case.run("dask", scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_worker_and_is_resumed(case):
     entries = case.folder / "cache" / "results"
     with ExitStack() as stack:

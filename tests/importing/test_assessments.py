@@ -63,6 +63,7 @@ def test_a_choice_that_cannot_be_met_is_refused(source):
         imported(source, assessment="sam")
 
 
+@pytest.mark.slow
 def test_icelandic_cod_comes_near_the_groups_result(shared, tmp_path):
     folder = shared / "data/cod-ice-2014"
     theirs = pd.read_csv(folder / "output/resultsbyyear", sep=r"\s+", index_col="year")

@@ -144,12 +144,14 @@ def test_ssb_matches_the_published_summary(shared, imported, source, summary, co
         "flstock-flr/ple4sex.RData",
     ],
 )
+@pytest.mark.slow
 def test_a_stock_by_age_is_ready_to_simulate(imported, source):
     notes = " ".join(imported(source).notes)
     assert "Recruitment, from" in notes
     assert "before the stock can be run" not in notes and "did not converge" not in notes
 
 
+@pytest.mark.slow
 def test_haddock_is_assessed_again_since_its_n_and_f_are_not_a_result(imported):
     result = imported("had-ns-2012", fbar="2-4", plus_group=8)
     assert "not a usable assessment" in " ".join(result.notes)

@@ -14,6 +14,7 @@ def files(out):
     return {path.name: path.read_bytes() for path in (out / EXAMPLE / "tables").iterdir()}
 
 
+@pytest.mark.slow
 def test_tables_are_the_same_bytes_from_two_jobs_and_from_the_cache(tmp_path, monkeypatch):
     catchrule.run(EXAMPLE, SMALL, out=tmp_path / "two", jobs=2, cache=False)
     catchrule.run(EXAMPLE, SMALL, out=tmp_path / "one", jobs=1)

@@ -15,6 +15,7 @@ from catchrule.predation.msfor import Seasons, Year
 from catchrule.predation.msvpa import msvpa, work_back
 from catchrule.predation.web import Diet, Web
 from catchrule.simulation.loop import simulate
+from manual import assert_stated, row
 from predation.arrays import aged, arrays, as_folder, round_trip
 
 YEARS = pd.RangeIndex(1974, 2022, name="year")
@@ -161,6 +162,22 @@ def test_ssb_and_m2_by_year(assessed, sea, sms, yearly, stock, ssb, m2, least_co
     for ours, theirs, least, (low, high) in checks:
         assert np.corrcoef(ours, theirs)[0, 1] >= least
         assert low <= ours.mean() / theirs.mean() <= high
+
+
+def test_the_manual_states_how_msvpa_differs_from_sms(assessed, sea, sms, yearly):
+    summary = assessed.fitted.summary
+    ssb = summary["history"].groupby(["stock", "year"])["ssb"].sum()
+    m2 = summary["mortality"].query("age == 1").groupby(["stock", "year"])["m2"].sum()
+    eaten = summary["eaten"].groupby(["prey", "year"])["tonnes"].sum()
+    cells = {"SSB": [], "M2 at age 1": [], "tonnes eaten": []}
+    for stock in ("Herring", "Sprat"):
+        their_m2 = sms["M2"].sum(axis=1)[:, sea.axes.fish.get_loc((stock, 1))]
+        published = (yearly[stock]["SSB"], their_m2, yearly[stock]["Eaten"])
+        for cell, ours, theirs in zip(cells.values(), (ssb, m2, eaten), published, strict=True):
+            correlation = np.corrcoef(ours[stock], theirs)[0, 1]
+            digits = 2 if correlation < 0.995 else 3
+            cell.append(f"{correlation:.{digits}f}, {ours[stock].mean() / theirs.mean():.2f}")
+    assert_stated("predation.md", *(row(name, *cell) for name, cell in cells.items()))
 
 
 def test_msfor_retraces_msvpa(sea, fit):

@@ -106,6 +106,7 @@ def test_stored_results_give_the_same_report_without_the_fishery(shop, tmp_path)
         (4000, CLOSE, ["is met without fishing", "The only one that fishes is the baseline"]),
     ],
 )
+@pytest.mark.slow
 def test_the_report_holds_for_awkward_results(shop, blim, measures, words):
     shop.stock(reference_points={"blim": blim})
     said = words_of(shop.fishery(baseline=FREE, measures=measures))
@@ -210,6 +211,7 @@ def test_stored_results_are_published_in_place(shop, tmp_path):
     assert {path: path.read_bytes() for path in site.glob("fishery/tables/*")} == tables != {}
 
 
+@pytest.mark.slow
 def test_the_examples_first_page_says_what_is_made_up(tmp_path):
     name = "<b>*Wide*</b> | $x$ @fig-none"
     changes = SMALL | {"measures": {name: {"stop": "last"}}}

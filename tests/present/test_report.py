@@ -174,6 +174,7 @@ def test_a_fisherys_results_are_refused():
         {"rules": [{"rule": "constant_f", "f": 0}], "risk__horizon": "all"},
     ],
 )
+@pytest.mark.slow
 def test_the_least_runs_still_give_a_report(changes):
     words = report_text(run(**changes))
     assert "Basis" in headings(words) and not re.search(r"\b(nan|inf)\b", words)
@@ -202,6 +203,7 @@ def test_commentary_on_a_section_without_data_is_not_lost(tmp_path):
     assert "Left for next year." in report_text(run(folder), "robustness")
 
 
+@pytest.mark.slow
 def test_a_real_assessment_shows_its_diagnostics(shared, tmp_path):
     from catchrule.cli import app
 

@@ -80,6 +80,7 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_stored_results_give_the_report_that_memory_does(kind, tmp_path):
     write, command, overrides, expected = KINDS[kind]
     source = tmp_path / "source"

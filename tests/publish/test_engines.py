@@ -93,6 +93,7 @@ def test_no_other_engine_is_tried(project, fake_quarto, engine, script, message)
     assert not (project / "site").exists()
 
 
+@pytest.mark.slow
 def test_a_batch_says_so_for_each_report(project, fake_quarto):
     fake_quarto(FAILS)
     stocks = [write_stock(project / name).name for name in ("cod", "ling")]
@@ -118,6 +119,7 @@ def test_any_theme_follows_the_partials_that_this_quarto_has(
 
 
 @pytest.mark.parametrize("theme", ["shipped", "released"])
+@pytest.mark.slow
 def test_equations_and_code_reach_the_pdf(project, engine, theme, request):
     if theme == "released":
         released = request.getfixturevalue("shared") / "released/8a606ce"

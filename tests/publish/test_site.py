@@ -148,6 +148,7 @@ def test_a_stock_folder_has_no_pages(project):
     assert not (project / "_site").exists()
 
 
+@pytest.mark.slow
 def test_the_requirements_of_a_new_project_install_a_whole_catchrule(tmp_path):
     init_project(tmp_path)
     lines = (tmp_path / "requirements.txt").read_text().splitlines()
@@ -179,6 +180,7 @@ def test_the_requirements_of_a_new_project_install_a_whole_catchrule(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["quarto"], indirect=True)
+@pytest.mark.slow
 def test_quarto_renders_one_notebook_with_its_parameters(project, engine):
     init_project(project)
     notebook = project / "reports/brief.ipynb"

@@ -50,6 +50,7 @@ def numbers(table):
 
 
 @pytest.mark.parametrize("parent", ["Rule", "FRule"])
+@pytest.mark.slow
 def test_names_change_no_result_in_grids_tuning_workers_or_cache(tmp_path, parent, monkeypatch):
     stock = write_stock(tmp_path / "stock", advice_error={"sigma": 0.2})
 
@@ -79,6 +80,7 @@ def index_stock(folder):
 
 
 @pytest.mark.parametrize("kind", ["stock", "index", "fishery"])
+@pytest.mark.slow
 def test_every_kind_of_report_takes_any_name(tmp_path, kind):
     small = {"simulation.replicates": 10, "simulation.years": 12}
     one_rule = {"stocks.cod.rule": {"rule": "mine", **STABILISED}}

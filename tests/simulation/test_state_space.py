@@ -130,6 +130,7 @@ def test_a_closed_fishery_is_still_assessed(folder):
     assert not run["catch"][1:].any() and not run["assessment_failed"].any()
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same_tables(folder):
     changes = IN_LOOP | {"advice_error.sigma": 0}  # so nothing is measured
     one, two = (catchrule.run(folder, changes, jobs=jobs, cache=False) for jobs in (1, 2))
@@ -154,6 +155,7 @@ def test_the_regression_recovers_a_known_process():
     np.testing.assert_allclose(found.noise @ found.noise.T, noise @ noise.T, atol=0.001)
 
 
+@pytest.mark.slow
 def test_the_shortcut_errs_as_sam_does_on_other_futures(folder):
     longer = {"simulation.replicates": 96, "simulation.years": 8}
     shortcut, full = load_stock(folder, longer), load_stock(folder, longer | IN_LOOP)
@@ -165,6 +167,7 @@ def test_the_shortcut_errs_as_sam_does_on_other_futures(folder):
     assert ours[1:].mean() == pytest.approx(sams[1:].mean(), abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_scan_has_the_same_measured_error_with_sam_in_the_loop_or_not(folder):
     small = {"scan": {"steps": 5, "years": 20, "kept_years": 5}}
     found = []
@@ -189,6 +192,7 @@ def test_the_default_report_says_where_its_errors_come_from(folder):
     assert biased > 1.15 * base
 
 
+@pytest.mark.slow
 def test_a_fishery_has_the_errors_of_its_sam_stock(tmp_path):
     write_sam_stock(tmp_path / "cod")
     fishery = Workshop(tmp_path).fishery(

@@ -49,6 +49,7 @@ def test_shrinkage_leaves_out_the_ages_below_fbars(stock, ages):
     assert study.shrinkage_ages(load_stock(stock).model.schedule) == ages
 
 
+@pytest.mark.slow
 def test_without_noise_a_perfect_assessment_takes_two_steps():
     calm = {"recruitment.sigma": 0, "conditioning.cv_scale": 0, "simulation.replicates": 1}
     start = {"simulation.start": {"fbar": 0.8}}
@@ -112,6 +113,7 @@ def test_each_verdict_follows_its_evidence(results, verdicts):
     assert verdicts(ImplicitProcedureReport, results, **contrary) == ["Fails"] * 6
 
 
+@pytest.mark.slow
 def test_the_report_leaves_out_what_does_not_apply(shown, verdict):
     results = study.run(["icelandic-cod"], SMALL | {"simulation.max_fbar": None}, jobs=1)
     report = ImplicitProcedureReport(results)

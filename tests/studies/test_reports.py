@@ -29,12 +29,23 @@ STUDIES = {
     ImplicitProcedureReport: (implicit_procedure.run, TWO),
     CompositeRulesReport: (composite_rules.run, []),
 }
-every_study = pytest.mark.parametrize("report_class", STUDIES)
+SLOW = [
+    pytest.param(each, marks=pytest.mark.slow) for each in STUDIES if each is not FeedbackRuleReport
+]
+every_study = pytest.mark.parametrize("report_class", [FeedbackRuleReport, *SLOW])
+
+
+class Runs(dict):
+    """A study is run when it is first asked for."""
+
+    def __missing__(self, report_class):
+        run, stocks = STUDIES[report_class]
+        return self.setdefault(report_class, run(stocks, SMALL, jobs=1))
 
 
 @pytest.fixture(scope="module")
 def runs():
-    return {each: run(stocks, SMALL, jobs=1) for each, (run, stocks) in STUDIES.items()}
+    return Runs()
 
 
 @pytest.fixture
@@ -122,6 +133,7 @@ def test_definitions_import_only_what_is_public(runs, report_class):
     assert ours and all(re.fullmatch(public, name) for name in ours)
 
 
+@pytest.mark.slow
 def test_a_copy_can_restyle_one_figure_and_delete_another(tmp_path, monkeypatch):
     catchrule.init_project(tmp_path)
     monkeypatch.chdir(tmp_path)
@@ -139,6 +151,7 @@ def test_a_copy_can_restyle_one_figure_and_delete_another(tmp_path, monkeypatch)
     assert not re.search(r"The first run under|The two methods|Figure 6:|def |import ", words)
 
 
+@pytest.mark.slow
 def test_several_figures_are_labelled_by_their_stocks(runs):
     words = manuscript(ImplicitProcedureReport(runs[ImplicitProcedureReport]))
     labels = [label for label in LABEL.findall(words) if label.startswith("fig-")]

@@ -165,6 +165,7 @@ def test_a_fit_without_tables_is_named(shared, tmp_path):
         ("sam-her-nss-2025", True, "767.537 for the saved 767.537"),
     ],
 )
+@pytest.mark.slow
 def test_real_fits_are_imported_and_repeated(shared, tmp_path, source, millions, note):
     [imported] = import_stock(shared / "data" / source, tmp_path, millions=millions)
     expected = pd.read_csv(shared / "data" / source / "expected.csv", index_col="year")[SERIES]
@@ -186,6 +187,7 @@ def test_a_fit_that_is_not_repeated_keeps_its_own_numbers(shared, tmp_path):
 
 
 @pytest.mark.parametrize("source", ["cod-ns-2015", "pok-ns-2025"])
+@pytest.mark.slow
 def test_input_files_with_a_configuration_give_sams_result(shared, tmp_path, source):
     folder = shared / "reference/sam" / source
     [imported] = import_stock(folder, tmp_path)

@@ -151,6 +151,7 @@ def test_real_runs_give_their_own_series_without_the_forecast(shared, name, last
 
 
 @pytest.mark.parametrize("fbar", [None, "2-5"])
+@pytest.mark.slow
 def test_a_converted_fmsy_gives_the_runs_own_msy(shared, tmp_path, fbar):
     """The run's F is apical. Its benchmarks hold for any Fbar ages."""
     catchrule.import_stock(shared / "data/ss3-simple", tmp_path, fbar=fbar)
