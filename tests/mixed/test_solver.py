@@ -10,7 +10,7 @@ from catchrule.mixed.quotas import Allowance
 from mixed.folders import Run
 
 
-@pytest.mark.parametrize("size", [1, 31, 32, 71])
+@pytest.mark.parametrize("size", [1, 31, 32, 83])
 def test_the_product_is_numpys_and_no_replicate_depends_on_another(size):
     random = np.random.default_rng(size)
     weights, rows, start = random.random((5, 7)), random.random((7, size)), random.random((5, size))

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from catchrule.population.compiled import kernel
+from catchrule.population.kernels import weighted_sum
 from catchrule.settings import Array
 
 
@@ -13,20 +15,24 @@ def extrapolated(past: Sequence[Array] | Array) -> Array:
     Each round holds what the iteration gave and its gap from what it was given, by unknown and
     replicate.
     """
-    blend, gap = past[-1]
+    past = [np.ascontiguousarray(each) for each in past]
+    blend, gap = past[-1][0].copy(), past[-1][1]
     earlier: list[tuple[Array, Array, Array]] = []
     for older in past[-2::-1]:
         move, turn = past[-1] - older
-        floor = 1e-8 * _dot(turn, turn) + 1e-200  # for rounds that add nothing new
+        floor = 1e-8 * weighted_sum(turn, turn) + 1e-200  # for rounds that add nothing new
         for old_move, old_turn, old_size in earlier:
-            overlap = _dot(turn, old_turn) / old_size
-            move -= overlap * old_move
-            turn -= overlap * old_turn
-        size = _dot(turn, turn) + floor
-        blend = blend - move * (_dot(gap, turn) / size)
+            overlap = weighted_sum(turn, old_turn) / old_size
+            _take_away(move, overlap, old_move)
+            _take_away(turn, overlap, old_turn)
+        size = weighted_sum(turn, turn) + floor
+        _take_away(blend, weighted_sum(gap, turn) / size, move)
         earlier.append((move, turn, size))
     return blend
 
 
-def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("ur,ur->r", a, b)
+@kernel
+def _take_away(a: Array, times: Array, b: Array) -> None:
+    for unknown in range(len(a)):
+        for i in range(times.size):
+            a[unknown, i] -= times[i] * b[unknown, i]

@@ -15,7 +15,7 @@ _STRIP = 4 * WIDTH  # replicates whose sums stay in the processor's registers
 def multiply(weights: Array, rows: Array, product: Array, add: bool) -> None:
     """Put `weights @ rows` in `product`, or `add` it to what is there."""
     size = rows.shape[1]
-    in_strips = size - size % _STRIP
+    in_strips, in_lanes = size - size % _STRIP, size - size % WIDTH
     for first in range(0, in_strips, _STRIP):
         for out in range(len(product)):
             a = b = c = d = every(0.0)
@@ -28,8 +28,13 @@ def multiply(weights: Array, rows: Array, product: Array, add: bool) -> None:
             for place, total in enumerate((a, b, c, d)):
                 at = out * size + first + place * WIDTH
                 write(product, at, total + read(product, at) if add else total)
-    for out in range(len(product)):
-        for i in range(in_strips, size):
+    for out in range(len(product)):  # the replicates that fill no strip
+        for first in range(in_strips, in_lanes, WIDTH):
+            total, at = every(0.0), out * size + first
+            for row in range(len(rows)):
+                total += weights[out, row] * read(rows, row * size + first)
+            write(product, at, total + read(product, at) if add else total)
+        for i in range(in_lanes, size):
             rest = 0.0
             for row in range(len(rows)):
                 rest += weights[out, row] * rows[row, i]

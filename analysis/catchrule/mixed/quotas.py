@@ -23,7 +23,7 @@ _LEAST_RATE = 1e-200  # below it, a stock is not caught
 _ACCELERATED_STEPS, _MOST_STEPS = 30, 5000
 
 # Given some replicates and which stocks count in each, a function from their effort to the catch
-# per unit of it. That is 0 for a stock that does not count.
+# per unit of it. That may be 0 for a stock that does not count.
 CatchRates = Callable[[Array, Array], Callable[[Array], Array]]
 
 
@@ -137,9 +137,15 @@ def carried(allowance: Allowance, due: Array, catch: Array) -> Array:
     return due - allowance.quota - gained
 
 
+@kernel
 def is_settled(effort: Array, wanted: Array) -> Array:
     """By replicate: whether every holder has the effort that its catch rates call for."""
-    return (np.abs(wanted - effort) <= _TOLERANCE * wanted).all(axis=0)
+    settled = np.ones(effort.shape[1], np.bool_)
+    for holder in range(len(effort)):
+        for i in range(settled.size):
+            gap = wanted[holder, i] - effort[holder, i]
+            settled[i] &= abs(gap) <= _TOLERANCE * wanted[holder, i]
+    return settled
 
 
 def find_effort(

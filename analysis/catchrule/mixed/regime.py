@@ -10,6 +10,8 @@ from catchrule.mixed.model import FisheryModel, Plan
 from catchrule.mixed.year import StockByArea, live_a_year
 from catchrule.settings import Array
 
+_WORTH_PICKING = 0.75  # for a larger share of the replicates, it is quicker to live them all
+
 
 def _tallies(found: Rates) -> Array:
     return np.stack([found.counted, found.catch, found.landings, found.value])
@@ -62,7 +64,9 @@ class Regime:
         """With its first three arguments given, a `quotas.CatchRates`."""
         parts = []
         for place in np.flatnonzero(counted.any(axis=1)).tolist():
-            among = slice(None) if counted[place].all() else np.flatnonzero(counted[place])
+            among: Array | slice = np.flatnonzero(counted[place])
+            if np.count_nonzero(counted[place]) > _WORTH_PICKING * replicates.size:
+                among = slice(None)
             some = partial(_some, replicates[among])
             fish = StockByArea(*map(some, by_area[place]))
             parts.append((place, among, fish, some(level), None if shift is None else some(shift)))
