@@ -42,8 +42,9 @@ def test_the_feedback_rule_on_the_compilation(folders):
         f"the last assessed SSB in {(stocks.start_ssb > stocks.last_ssb).sum()} of the {count}",
         f"above any on record in {(stocks.start_ssb > stocks.highest_ssb).sum()}.",
         f"δ = 25% loses {tenth[0]} of the {count}, and no limit {tenth[-1]}.",
-        f"the shares are {thousandth[0]} and {thousandth[-1].replace('0%', 'none')}.",
+        f"the shares are {thousandth[0]} and none.",
     )
+    assert thousandth[-1] == "0%"
 
 
 def test_the_implicit_procedure():
