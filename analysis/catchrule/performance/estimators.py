@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catchrule.performance.ranking import pooled
+from catchrule.population.compiled import kernel
 from catchrule.settings import Array
 
 
@@ -80,10 +81,6 @@ def count(happened: Array) -> Array:
     return happened.view(np.uint8).sum(axis=0, dtype=np.uint16).astype(float)
 
 
-def sum_of_squares(values: Array) -> Array:
-    return np.einsum("yr,yr->r", values, values)
-
-
 class Spread(NamedTuple):
     """The pooled variance is the sum of those within and between replicates."""
 
@@ -94,8 +91,25 @@ class Spread(NamedTuple):
 
 
 def spread(values: Array) -> Spread:
-    means = values.sum(axis=0) / len(values)
+    means, within = _means_and_variances(np.ascontiguousarray(values))
     overall = mean(means)
-    within = sum_of_squares(values - means) / len(values)
     between = np.square(means - overall.value)
     return Spread(overall, root(mean(within + between)), root(mean(within)), root(mean(between)))
+
+
+@kernel
+def _means_and_variances(values: Array) -> tuple[Array, Array]:
+    """Of each replicate's years."""
+    years, replicates = values.shape
+    means, variances = np.zeros(replicates), np.zeros(replicates)
+    for year in range(years):
+        for i in range(replicates):
+            means[i] += values[year, i]
+    for i in range(replicates):
+        means[i] /= years
+    for year in range(years):
+        for i in range(replicates):
+            variances[i] += (values[year, i] - means[i]) ** 2
+    for i in range(replicates):
+        variances[i] /= years
+    return means, variances

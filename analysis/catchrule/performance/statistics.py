@@ -9,6 +9,7 @@ from catchrule.errors import InputError
 from catchrule.performance import estimators as est
 from catchrule.performance.estimators import Estimated
 from catchrule.performance.loss import Loss, expected_loss
+from catchrule.population.compiled import kernel
 from catchrule.settings import Array
 from catchrule.simulation.trajectories import Trajectories
 
@@ -42,7 +43,6 @@ class Criteria:
 def statistics(run: Trajectories, against: Criteria) -> dict[str, dict[str, Estimated]]:
     """By horizon and name."""
     ssb = run["ssb"]
-    steps = _Steps(run["catch"], run["fbar"])
     years_to_recover = _years_before(ssb >= against.recovery_level)
     years_to_extinction = _years_before(ssb < against.extinction_level)
     found = {}
@@ -52,7 +52,7 @@ def statistics(run: Trajectories, against: Criteria) -> dict[str, dict[str, Esti
             [
                 *risk(ssb[years] < against.blim),
                 *_yield(run, years, against.msy),
-                *steps.stability(slice(max(first - 2, 0), last - 1)),
+                *_stability(run, years),
                 *_stock(run, years),
                 ("recovery", _share(ssb[last - 1] >= against.recovery_level)),
                 ("recovery_time", est.mean(np.minimum(years_to_recover, last))),
@@ -125,26 +125,39 @@ def _stock(run: Trajectories, years: slice) -> Statistics:
     yield from (("sd_ssb_between", ssb.between), ("mean_f", f.mean), ("sd_f", f.sd))
 
 
-class _Steps:
-    """Changes from one simulated year to the next. A horizon owns the steps into its years."""
+def _stability(run: Trajectories, years: slice) -> Statistics:
+    """A horizon owns the steps into its years, so it looks back one year."""
+    span = slice(max(years.start - 1, 0), years.stop)
+    catch, f = (np.ascontiguousarray(run[name][span]) for name in ("catch", "fbar"))
+    relative, size, caught, squares, effort_squares, fished = _steps(catch, f)
+    yield "catch_change", est.median(relative)
+    yield "catch_variation", est.ratio(size, caught)
+    # Pelletier and Laurec's indices.
+    yield "yield_instability", est.root(est.mean(squares / max(len(relative), 1)))
+    yield "effort_instability", est.root(est.ratio(effort_squares, fished))
 
-    def __init__(self, catch: Array, f: Array) -> None:
-        self.catch = catch[1:]
-        self.size = np.abs(catch[1:] - catch[:-1])
-        self.relative = np.full_like(self.size, np.inf)  # stays so after a year without catch
-        np.divide(self.size, catch[:-1], out=self.relative, where=catch[:-1] > 1e-100)
-        self.fished = f[:-1] >= _LEAST_F
-        self.effort = np.zeros_like(self.size)
-        np.divide(f[1:] - f[:-1], f[:-1], out=self.effort, where=self.fished)
 
-    def stability(self, steps: slice) -> Statistics:
-        size = self.size[steps]
-        yield "catch_change", est.median(self.relative[steps])
-        yield "catch_variation", est.ratio(size.sum(axis=0), self.catch[steps].sum(axis=0))
-        # Pelletier and Laurec's indices.
-        yield "yield_instability", est.root(est.mean(est.sum_of_squares(size) / max(len(size), 1)))
-        squares = est.sum_of_squares(self.effort[steps])
-        yield "effort_instability", est.root(est.ratio(squares, est.count(self.fished[steps])))
+@kernel
+def _steps(catch: Array, f: Array) -> tuple[Array, Array, Array, Array, Array, Array]:
+    """Each relative change in catch, and then each replicate's sums over its steps."""
+    steps, count = catch.shape[0] - 1, catch.shape[1]
+    relative = np.empty((steps, count))
+    size, caught, squares = np.zeros(count), np.zeros(count), np.zeros(count)
+    effort_squares, fished = np.zeros(count), np.zeros(count)
+    for step in range(steps):
+        before, after = catch[step], catch[step + 1]
+        for i in range(count):
+            change = abs(after[i] - before[i])
+            relative[step, i] = change / before[i] if before[i] > 1e-100 else np.inf
+            size[i] += change
+            caught[i] += after[i]
+            squares[i] += change * change
+        before, after = f[step], f[step + 1]
+        for i in range(count):
+            change = (after[i] - before[i]) / before[i] if before[i] >= _LEAST_F else 0.0
+            effort_squares[i] += change * change
+            fished[i] += before[i] >= _LEAST_F
+    return relative, size, caught, squares, effort_squares, fished
 
 
 def _share(happened: Array) -> Estimated:

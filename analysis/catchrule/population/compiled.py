@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 # Numba reads settings from the working directory, which could name a cache of pickles to load.
 with chdir(sys.prefix):
     from numba import config, njit, types
-    from numba.extending import intrinsic
+    from numba.extending import intrinsic, overload
 config._config_fname = os.devnull
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +32,18 @@ def inline(function: Function) -> Function:
     """Compile a scalar function into the kernels that call it."""
     options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, njit(**options)(function))
+
+
+def at(values: Any, age: int, replicate: int) -> float:
+    """Of a matrix of ages by replicates, or of a vector by age that holds for all replicates."""
+    return cast(float, values[age, replicate] if values.ndim == 2 else values[age])
+
+
+@overload(at, jit_options={"forceinline": True})
+def _compile_at(values, age, replicate):  # type: ignore[no-untyped-def]
+    if values.ndim == 2:
+        return lambda values, age, replicate: values[age, replicate]
+    return lambda values, age, replicate: values[age]
 
 
 def _reinterpret(source: Any, target: Any) -> Any:

@@ -34,15 +34,11 @@ class Population:
 
     @property
     def biomass(self) -> Array:
-        return kernels.weighted_sum(self.numbers, self.schedule.stock_weight)
-
-    @property
-    def exploitable_biomass(self) -> Array:
-        return kernels.weighted_sum(self.numbers, self.schedule.yield_weights)
+        return kernels.weighted_sum(self.numbers, self.schedule.compact.stock_weight)
 
     def ssb(self, f: float | Array) -> Array:
         """SSB at spawning time in a year fished at `f`."""
-        schedule = self.schedule
+        schedule = self.schedule.compact
         if not schedule.fished_before_spawning:
             return kernels.weighted_sum(self.numbers, schedule.spawner_weights)
         return kernels.spawning_biomass(
@@ -58,19 +54,30 @@ class Population:
 
     def f_for(self, catch: float | Array, guess: float | Array = 0.0) -> Array:
         """The F that yields `catch`, under the cap."""
-        schedule = self.schedule
+        schedule = self.schedule.compact
         return kernels.f_for_catch(
             self.numbers,
             schedule.other_mortality,
             schedule.selectivity,
             schedule.yield_weights,
             self.each(catch),
-            schedule.f_cap,
+            self.schedule.f_cap,
             self.each(guess),
+            1,
+        )
+
+    def catch_at(self, f: float | Array) -> Array:
+        schedule = self.schedule.compact
+        return kernels.catch_at(
+            self.numbers,
+            schedule.other_mortality,
+            schedule.selectivity,
+            schedule.yield_weights,
+            self.each(f),
         )
 
     def fish(self, f: float | Array) -> "Harvest":
-        schedule = self.schedule
+        schedule = self.schedule.compact
         f = self.each(f)
         survivors, mean_numbers = kernels.live_a_year(
             self.numbers, schedule.other_mortality, schedule.selectivity, f
@@ -108,7 +115,8 @@ class Harvest:
     @cached_property
     def catch(self) -> Array:
         """Yield in tonnes: total catch or landings, as the schedule's `yield_basis` says."""
-        return self.f * kernels.weighted_sum(self.mean_numbers, self.start.schedule.yield_weights)
+        weights = self.start.schedule.compact.yield_weights
+        return self.f * kernels.weighted_sum(self.mean_numbers, weights)
 
     @property
     def catch_numbers(self) -> Array:
@@ -116,7 +124,7 @@ class Harvest:
         return self.f * self.start.schedule.selectivity * self.mean_numbers
 
     def landings_and_discards(self) -> tuple[Array, Array]:
-        schedule = self.start.schedule
+        schedule = self.start.schedule.compact
         discards = self.f * kernels.weighted_sum(self.mean_numbers, schedule.discard_weights)
         return self.catch if schedule.yield_basis == "landings" else self.catch - discards, discards
 

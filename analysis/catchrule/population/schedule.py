@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,9 @@ import pandas as pd
 from catchrule.settings import Array
 
 _LEAST_MORTALITY = 1e-7  # keeps (1 - exp(-Z)) / Z defined where M is 0
+# What follows from these fields alone need not be worked out again when others vary.
+_OTHER_DEATHS = ("natural_mortality", "bycatch_f", "f_before_spawning", "m_before_spawning")
+_OF_OTHER_DEATHS = ("other_mortality", "_early_survival", "fished_before_spawning", "has_bycatch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,15 +84,33 @@ class Schedule:
             values["selectivity"] /= self.fbar(values["selectivity"])
         if "maturity" in factors:
             values["maturity"] = np.minimum(values["maturity"], 1)
-        return replace(self, **values)
+        varied = replace(self, **values)
+        if factors.keys().isdisjoint(_OTHER_DEATHS):
+            vars(varied).update({name: getattr(self, name) for name in _OF_OTHER_DEATHS})
+        return varied
 
     def repeated(self, replicates: int) -> Self:
         """The one replicate, that many times over."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name, value in values.items():
-            if isinstance(value, np.ndarray):
-                values[name] = np.broadcast_to(value, (len(value), replicates)).copy()
-        return type(self)(**values)
+        shape = (len(self.selectivity), replicates)
+        values = {name: np.broadcast_to(value, shape).copy() for name, value in self._matrices()}
+        wide = replace(self, **values)
+        vars(wide)["_by_age"] = self._by_age
+        return wide
+
+    @property
+    def compact(self) -> Self:
+        """For the kernels: with vectors by age in place of matrices, if all replicates are alike."""
+        return self._by_age or self
+
+    @cached_property
+    def _by_age(self) -> Self | None:
+        if self.selectivity.shape[1] > 1:
+            return None
+        return replace(self, **{name: values[:, 0].copy() for name, values in self._matrices()})
+
+    def _matrices(self) -> list[tuple[str, Any]]:
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return [(name, value) for name, value in values if isinstance(value, np.ndarray)]
 
     @property
     def ages(self) -> range:
@@ -116,9 +137,12 @@ class Schedule:
     @cached_property
     def spawner_weights(self) -> Array:
         """SSB per fish on 1 January, if the fleet under the TAC takes none before spawning."""
+        return self.stock_weight * self.maturity * self._early_survival
+
+    @cached_property
+    def _early_survival(self) -> Array:
         early = self.natural_mortality * self.m_before_spawning
-        early += self.bycatch_f * self.f_before_spawning
-        return self.stock_weight * self.maturity * np.exp(-early)
+        return np.exp(-early - self.bycatch_f * self.f_before_spawning)
 
     @cached_property
     def early_selectivity(self) -> Array:

@@ -114,7 +114,7 @@ class Perception:
 
     def catch_at(self, f: float | Array) -> Array:
         """The catch in tonnes forecast for the TAC year at an Fbar of `f` per year."""
-        return self._stock.fish(np.minimum(f, self._stock.schedule.f_cap)).catch
+        return self._stock.catch_at(np.minimum(f, self._stock.schedule.f_cap))
 
     def f_for(self, catch: float | Array) -> Array:
         """The Fbar, per year, forecast to take `catch` tonnes in the TAC year."""

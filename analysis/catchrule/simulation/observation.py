@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from catchrule.assessment.forecast import STATUS_QUO_YEARS, Estimate, geometric_mean
+from catchrule.population.compiled import at, kernel
 from catchrule.population.dynamics import Harvest, Population
 from catchrule.settings import Array
 from catchrule.simulation.assessor import FullAssessment
@@ -68,11 +69,35 @@ class Shortcut:
 def misjudged(estimate: Estimate, error: Array) -> Estimate:
     """The estimate with its numbers times `error`, and an F that explains the same catches."""
     exact = estimate.stock
-    stock = Population(exact.numbers * error, exact.schedule)
-    ratio = (stock.exploitable_biomass + 1e-100) / (exact.exploitable_biomass + 1e-100)
-    stock.spawned = tuple(ssb * ratio for ssb in exact.spawned)
-    recent_f = np.minimum(estimate.recent_f / ratio, stock.schedule.f_cap)
+    schedule = exact.schedule
+    numbers, ratio, recent_f = _misjudged(
+        exact.numbers, error, schedule.compact.yield_weights, estimate.recent_f, schedule.f_cap
+    )
+    stock = Population(numbers, schedule, tuple(ssb * ratio for ssb in exact.spawned))
     return Estimate(stock, estimate.recruit, recent_f, estimate.failed)
+
+
+@kernel
+def _misjudged(
+    exact: Array, error: Array, yield_weights: Array, f: Array, max_f: Array
+) -> tuple[Array, Array, Array]:
+    """The numbers, their exploitable biomass over the exact one, and past F."""
+    count = max_f.size
+    numbers, past_f = np.empty(exact.shape), np.empty(f.shape)
+    ratio, biomass = np.full(count, 1e-100), np.full(count, 1e-100)
+    for age in range(exact.shape[0]):
+        wrong = error[age % error.shape[0]]
+        for i in range(count):
+            numbers[age, i] = exact[age, i] * wrong[i]
+            exploitable = exact[age, i] * at(yield_weights, age, i)
+            ratio[i] += exploitable * wrong[i]
+            biomass[i] += exploitable
+    for i in range(count):
+        ratio[i] /= biomass[i]
+    for year in range(f.shape[0]):
+        for i in range(count):
+            past_f[year, i] = min(f[year, i] / ratio[i], max_f[i])
+    return numbers, ratio, past_f
 
 
 class Survey:

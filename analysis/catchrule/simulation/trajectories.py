@@ -1,5 +1,6 @@
 """What one candidate's replicates went through."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Self
 
@@ -35,12 +36,21 @@ class Trajectories(dict[str, Array]):
         return whole
 
     def write(self, year: int, replicates: slice, values: Mapping[str, Array]) -> None:
+        if self.only:
+            values = {name: value for name, value in values.items() if name in self.only}
+        if not values.keys() <= self.keys():
+            self._add({name: value for name, value in values.items() if name not in self})
         for name, value in values.items():
-            if self.only and name not in self.only:
-                continue
-            if name not in self:
-                self[name] = np.zeros((self.years, *value.shape[:-1], self.replicates), value.dtype)
             self[name][year - 1, ..., replicates] = value
+
+    def _add(self, values: Mapping[str, Array]) -> None:
+        """Like quantities share one allocation, which the system can then give in huge pages."""
+        kinds = [(value.shape[:-1], value.dtype) for value in values.values()]
+        room = {
+            (rows, dtype): iter(np.zeros((count, self.years, *rows, self.replicates), dtype))
+            for (rows, dtype), count in Counter(kinds).items()
+        }
+        self.update((name, next(room[kind])) for name, kind in zip(values, kinds, strict=True))
 
     @property
     def events(self) -> dict[str, Array]:
