@@ -94,7 +94,7 @@ def test_msfor_retraces_msvpa(sea, fit):
 
 
 def test_tables_by_age_with_terminal_f_give_the_same(made_up, tmp_path):
-    """As a user would write them, with no lengths."""
+    """As a user would write them, with no lengths for predators and two for each age of prey."""
     folder = shutil.copytree(made_up.folder, tmp_path / "by-hand")
     catches, rations, stomachs = (
         pd.read_csv(folder / f"{name}.csv") for name in ("catches", "rations", "stomachs")
@@ -105,6 +105,8 @@ def test_tables_by_age_with_terminal_f_give_the_same(made_up, tmp_path):
     sizes = rations.rename(columns={"length": "predator_length", "age": "predator_age"})
     stomachs = stomachs.merge(sizes[["predator", "year", "predator_length", "predator_age"]])
     stomachs["prey_age"] = stomachs.pop("prey_class") - 1
+    halves = stomachs.assign(share=stomachs["share"] / 2)
+    stomachs = pd.concat([halves.assign(prey_class=length) for length in (1, 2)])
     stomachs["prey"] = stomachs["prey"].replace("other", "Other food")
     catches.to_csv(folder / "catches.csv", index=False)
     rations.drop(columns="length").to_csv(folder / "rations.csv", index=False)

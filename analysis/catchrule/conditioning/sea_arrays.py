@@ -164,16 +164,18 @@ def stomach_samples(tables: Tables, settings: SeaSettings, axes: Axes, notes: No
     hauls = rows.groupby(by_eater, as_index=False)["hauls"].max()
     other = rows[rows["prey"] == OTHER_FOOD].groupby(by_eater, as_index=False)["share"].sum()
     counted = fish.assign(count=fish["share"] / fish["prey_weight"])
+    # A prey of one age may have a row for each of its lengths, and the reverse.
+    eaten = counted.groupby([*by_eater, *classes.names], as_index=False)[["share", "count"]].sum()
     weighed = settings.predation.prey_weights == "stomach"
     stomachs = Stomachs(
         year=years.get_indexer(when.get_level_values("year")),
         quarter=QUARTER.get_indexer(when.get_level_values("quarter")),
         hauls=spread(hauls, "hauls", [when, axes.eaters]),
         other=spread(other, "share", [when, axes.eaters]),
-        shares=spread(fish, "share", [when, axes.eaters, classes]),
+        shares=spread(eaten, "share", [when, axes.eaters, classes]),
         key=spread(key, "share", [when, classes, axes.fish]),
         other_food=axes.other_food,
-        counts=spread(counted, "count", [when, axes.eaters, classes]) if weighed else None,
+        counts=spread(eaten, "count", [when, axes.eaters, classes]) if weighed else None,
     )
     _note_unaged(stomachs, classes, notes)
     return stomachs

@@ -24,6 +24,7 @@ from catchrule.predation.web import Diet, Web
 from catchrule.settings import Array
 
 _CELL = ["stock", "quarter", "age"]
+_ROUNDING = 0.001  # of an F
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ def fit_sea(read: SeaTables, notes: Notes) -> Fitted:
     tables = read.tables
     _check_fbar_ages(settings, tables["ages" if settings.predation.is_summary else "catches"])
     if settings.predation.is_summary:
-        return Fitted(tables)
+        return Fitted(tables | {"history": _on_fbar_ages(tables, settings, notes)})
     catches = tables["catches"]
     axes = Axes.of(settings, catches, tables["rations"])
     record = past_record(read.rows["catches"], tables["rations"], settings, axes, notes)
@@ -73,6 +74,23 @@ def _check_fbar_ages(settings: SeaSettings, fish: pd.DataFrame) -> None:
                 f"stocks.{name}.fbar_ages: {list(stock.fbar_ages)} is outside the stock's ages. "
                 f"Choose from {ages.min()} to {ages.max()}."
             )
+
+
+def _on_fbar_ages(summary: Tables, settings: SeaSettings, notes: Notes) -> pd.DataFrame:
+    """A summary's history, whose Fbar may be of other ages than the stocks now have."""
+    history, mortality = summary["history"], summary["mortality"]
+    fbar = _fbar(mortality, settings).groupby([mortality["stock"], mortality["year"]]).sum()
+    fbar = history.join(fbar.rename("of_ages"), on=["stock", "year"])["of_ages"]
+    differs = (fbar - history["fbar"]).abs() > _ROUNDING
+    stocks = history["stock"][differs].unique()
+    if len(stocks):
+        notes.warn(
+            "other-fbar-ages",
+            f"The fbar in {settings.predation.history} is not of the fbar_ages of "
+            f"{', '.join(stocks)}, and is worked out again from {settings.predation.mortality}. "
+            "See that each F in the rules and reference points is of those ages.",
+        )
+    return history.assign(fbar=history["fbar"].mask(history["stock"].isin(stocks), fbar))
 
 
 def _by_stock(table: pd.DataFrame, keys: list[str]) -> "pd.api.typing.DataFrameGroupBy":
