@@ -179,3 +179,10 @@ def test_what_is_left_out_is_counted(tmp_path):
     assert "1 of 5 units have no catch" in results.warnings[1]
     unweighed = lengthened(trips(20)[0]).assign(kg=lambda rows: rows["kg"].mask(rows.index == 0))
     assert "for want of a weight: 1 of 80 rows" in found(tmp_path, unweighed).warnings[0]
+
+
+def test_rows_that_may_each_have_their_own_effort_are_pointed_out(tmp_path):
+    one_day = lengthened(trips(20)[0]).assign(days=1)
+    results = found(tmp_path, pd.concat([one_day, one_day]))
+    assert results.effort["effort"].sum() == 20
+    assert "their effort counts only once: 80 of 160 rows" in results.warnings[0]

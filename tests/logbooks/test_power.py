@@ -88,6 +88,16 @@ def test_known_powers_are_recovered_and_a_fleet_without_a_catch_has_none(tmp_pat
     assert "No usable catch in fleet Pots" in results.warnings[-1]
 
 
+def test_a_row_that_the_fit_cannot_use_still_counts_in_its_fleets_totals(tmp_path, records):
+    records.loc[records["fleet"].eq("Trawl") & records["country"].eq("UK"), "area"] = None
+    records.loc[0, "days"] = None
+    results = fitted(tmp_path, records)
+    totals = records.groupby("fleet")[["cod", "days"]].sum()
+    assert_allclose(results.catch.groupby("fleet")["catch"].sum(), totals["cod"])
+    assert_allclose(results.standard_effort.groupby("fleet")["nominal"].sum(), totals["days"])
+    assert "13 of 72 rows" in results.warnings[0] and len(results.residuals) == 59
+
+
 def test_the_f_test_is_that_of_an_analysis_of_variance(tmp_path, records):
     trawl = records.query("fleet == 'Trawl' and area == '4a'")
     [test] = fitted(tmp_path, trawl, factors="fleet", finer="quarter").tests.itertuples()

@@ -61,6 +61,10 @@ def read_landings(path: str | Path, options: MetierOptions) -> Landings:
     else:
         rows = _from_columns(book, keys, numbers[species])
     fished = _effort(book, keys.assign(effort=numbers[effort]), is_long) if effort else None
+    if is_long and fished is not None:
+        # Such rows may be size grades, or else days or hauls, each with an effort of its own.
+        why = "A species has several rows in one unit and place, and their effort counts only once"
+        book.leave_out(rows.duplicated([*keys, "stock"]), "effort-once", why)
     measure = book.heading(amounts["amount"]) if is_long else None
     return Landings(book, rows, fished, units, measure)
 

@@ -20,7 +20,7 @@ _MOST_NAMED = 12
 
 
 class _Records:
-    """The rows that have an effort and every factor, and which of them the model can use."""
+    """The rows that have a fleet and any year, and which of them the model can use."""
 
     def __init__(self, book: Logbook, options: PowerOptions) -> None:
         self.book = book
@@ -45,17 +45,20 @@ class _Records:
         for name in needed:
             if labels[name].isna().all():
                 raise InputError(f"{book.path}: the column '{name}' is empty. Fill or remove it.")
-        complete = labels[needed].notna().all(axis=1) & (numbers[self.effort_column] > 0)
-        book.leave_out(~complete, "missing-values", "Left out, for want of an effort or a factor")
-        self.labels, self.numbers = labels[complete], numbers[complete]
+        placed = labels[[self.fleet, *labels.columns.intersection(["year"])]].notna().all(axis=1)
+        book.leave_out(~placed, "missing-values", f"Left out, for want of a {self.fleet} or year")
+        self.labels, self.numbers = labels[placed], numbers[placed]
         self.catch = self.numbers[self.catch_column]
         self.effort = self.numbers[self.effort_column]
         self.used = self._usable(options.errors)
 
     def _usable(self, errors: str) -> pd.Series:
         book = self.book
-        known = self.catch.notna() & (self.numbers[self.covariates] > 0).all(axis=1)
-        why = "Left out of the fit, for want of a catch or of a covariate above 0"
+        known = self.catch.notna() & self.labels[self.factors].notna().all(axis=1)
+        known &= (self.numbers[[self.effort_column, *self.covariates]] > 0).all(axis=1)
+        why = (
+            "Left out of the fit, for want of a catch, a factor, or an effort or covariate above 0"
+        )
         book.leave_out(~known, "missing-catch", why)
         caught = known & (self.catch > 0)
         if not caught.any():
@@ -65,7 +68,7 @@ class _Records:
             book.leave_out(known & ~caught, "zero-catch", why)
             known = caught
         for name in self.factors:
-            seen = self.labels[name].isin(self.labels[name][caught])
+            seen = self.labels[name].isin(self.labels[name][caught]) | self.labels[name].isna()
             if not seen.all():
                 levels = ", ".join(map(str, self.labels[name][~seen].unique()[:_MOST_NAMED]))
                 then = "Its effort counts as none" if name == self.fleet else "It has no estimate"
