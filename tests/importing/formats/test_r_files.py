@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from catchrule.errors import InputError
 from catchrule.importing.formats.r import reader, serialised
 from catchrule.importing.formats.r.serialised import read_objects
-from importing.formats.r_writer import NIL, char, ints, pairs, reals, save, stock, strings
+from importing.formats.r_writer import NIL, char, ints, pairs, reals, save, stock, strings, vector
 
 SYMBOL = ints(1) + char("x")
 CALL = ints(6) + NIL + ints(0) + SYMBOL + ints(0) + NIL  # as byte code writes one
@@ -53,6 +53,20 @@ def test_what_another_library_writes_is_read(tmp_path, file_format):
     np.testing.assert_array_equal(found["numbers"].array(), numbers)
     np.testing.assert_array_equal(found["counts"].numbers(), [1, np.nan])
     assert found["names"].strings() == ["Ýsa ?", ""]
+
+
+def test_big_whole_numbers_are_not_taken_for_tiny_ones(tmp_path):
+    bits = np.array([3_000_000_000, -(2**63)]).view(float)
+    path = save(tmp_path / "x.rds", reals(bits, **{"class": strings("integer64")}))
+    np.testing.assert_array_equal(read_objects(path)["x"].numbers(), [3e9, np.nan])
+
+
+def test_an_empty_data_frame_and_an_early_end_are_refused(tmp_path):
+    empty = vector([], **{"class": strings("data.frame")})
+    with pytest.raises(InputError, match="holds no FLStock"):
+        reader.find(save(tmp_path / "x.rds", empty), None)
+    with pytest.raises(InputError, match="damaged"):
+        read_objects(save(tmp_path / "x.rds", reals([1]) + reals([2])))
 
 
 def test_compact_vectors_are_spelt_out(tmp_path):

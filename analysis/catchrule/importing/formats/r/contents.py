@@ -64,7 +64,7 @@ class RFile:
         elif value.is_a("FLIndex", "FLIndexBiomass"):
             name = name if depth else value.text("name") or name
             self.indices[_unused(name, top, self.indices)] = value
-        elif value.is_a("data.frame"):
+        elif value.is_a("data.frame") and value.named():
             self.frames[name] = value
         elif foreign := _foreign(name, value):
             self.foreign.append(foreign)

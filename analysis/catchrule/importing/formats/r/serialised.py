@@ -89,7 +89,10 @@ class _Parser:
         version, _writer, _oldest_reader = self.numbers("i4", 3)
         if version == 3:
             self.string()  # the encoding
-        return self.item()
+        root = self.item()
+        if self.stream.read(100).strip():
+            raise ValueError("the object ends before the file does")
+        return root
 
     def count(self, objects: float) -> None:
         self.objects += objects

@@ -44,6 +44,9 @@ class RValue:
         """NA is NaN."""
         if not isinstance(self.content, np.ndarray):
             return np.empty(0)
+        if self.is_a("integer64") and self.content.dtype.char == "d":  # as fread gives big counts
+            whole = self.content.astype("=f8").view(np.int64)
+            return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
         with np.errstate(invalid="ignore"):  # R's NA is a NaN that signals
             known = (self.content == self.content) & (self.content != _MISSING_INTEGER)
         return np.where(known, self.content, np.nan)
