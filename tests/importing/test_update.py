@@ -13,8 +13,9 @@ from catchrule.errors import CatchruleError, InputError
 from catchrule.files import backup
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing import sources
-from catchrule.importing.record import RECORD_FILE
+from catchrule.importing.record import RECORD_FILE, Record
 from catchrule.inputs.dataset import Dataset
+from importing.formats import r_writer as r
 
 RULES = "\n# Agreed in June.\nrules:\n  - {rule: constant_f, f: 0.25}  # the plan\n"
 
@@ -138,6 +139,42 @@ def test_what_the_source_lacks_is_kept_from_the_folder(bring, out):
     assert stock.points.values["blim"] == 15000
     for words in ("repeated for 2018-2019", "indices are the earlier", "had been edited", "blim"):
         assert words in said
+
+
+def test_an_edited_configuration_stays_until_the_sources_changes(bring, out):
+    def stating(text):
+        return {"files": {"model.cfg": text}}
+
+    bring(2016, source=stating("$corFlag\n2\n"))
+    edit(out / "model.cfg", "2", "0")
+    for year in (2017, 2018):
+        said = bring(year, source=stating("$corFlag\n2\n"), update=True)
+        assert "model.cfg stays as you edited it" in said and "is replaced" not in said
+        assert (out / "model.cfg").read_text() == "$corFlag\n0\n"
+    assert "model.cfg had been edited" in bring(2019, source=stating("$corFlag\n1\n"), update=True)
+    assert (out / "model.cfg").read_text() == "$corFlag\n1\n"
+
+
+def test_a_file_or_setting_of_the_users_is_not_overtaken_in_silence(bring, out):
+    bring(2018, source={"settings": {"implementation": {"cv": 0.1}}})
+    edit(out / "stock.yml", "{cv: 0.1}", "{cv: 0.2}")
+    (out / "weights.csv").write_text("mine")
+    said = bring(2019, source={"files": {"weights.csv": "theirs"}}, update=True)
+    assert "Check: weights.csv did not come from the last import" in said
+    assert "implementation stays {cv: 0.2} as you had it, but the new import gives none" in said
+
+
+def test_the_object_that_was_named_holds_beside_one_that_outranks_it(tmp_path, out):
+    def frame(ssb):
+        columns = {"year": r.reals([2020, 2021]), "ssb": r.reals([ssb, ssb])}
+        kind = {"names": r.strings(*columns), "class": r.strings("data.frame")}
+        return r.vector(list(columns.values()), **kind)
+
+    for ssb, options in ((900, {"object_name": "final"}), (950, {"update": True})):
+        objects = r.pairs({"trial": frame(10), "final": frame(ssb)})
+        catchrule.import_stock(r.save(tmp_path / "wg.rda", objects, b"RDX2\n"), out, **options)
+    assert list(pd.read_csv(out / "history.csv")["ssb"]) == [950, 950]
+    assert Record.read(out).options.object_name == "final"
 
 
 def test_another_stock_or_an_older_assessment_is_pointed_out(bring, out):

@@ -9,6 +9,7 @@ import pytest
 
 import catchrule
 from catchrule.conditioning.sea import load_sea
+from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.formats.sms import reader
 
 
@@ -56,10 +57,30 @@ def test_an_earlier_import_is_kept_or_updated(key_run, made_up, tmp_path):
         catchrule.import_stock(key_run, folder)
     with pytest.raises(catchrule.InputError, match="for one stock"):
         catchrule.import_stock(key_run, folder, fbar="1-2", overwrite=True)
-    catchrule.import_stock(key_run, folder, update=True)
+    [updated] = catchrule.import_stock(key_run, folder, update=True)
     assert (folder / "fishery.yml").read_text() == own
     assert (folder / "catches.csv").read_bytes() == (made_up.folder / "catches.csv").read_bytes()
     assert [path.read_text() for path in folder.glob("backup/*/catches.csv")] == ["old"]
+    assert any(note.startswith("Check: catches.csv had been edited") for note in updated.notes)
+
+
+def test_an_update_renews_what_the_user_left_as_it_was(key_run, made_up, tmp_path):
+    folder = shutil.copytree(made_up.folder, tmp_path / "sea")
+    text = (folder / "fishery.yml").read_text()
+    own = text.replace("Sprat: {fbar_ages: [2, 3]", "Sprat: {fbar_ages: [1, 3]") + "# Ours.\n"
+    (folder / "fishery.yml").write_text(own.replace("catches: catches.csv", "catches: mine.csv"))
+    later = shutil.copytree(key_run, tmp_path / "later")
+    control = (later / "SMS.dat").read_text()
+    (later / "SMS.dat").write_text(control.replace("2 3 # Cod\n2 3\n2 3", "2 4 # Cod\n2 3\n1 2"))
+    (later / "reference_points.in").write_text("0 0 0 0\n" * 4 + "0 0 900 0\n")
+    [updated] = catchrule.import_stock(later, folder, update=True)
+    stocks = read_yaml(folder / "fishery.yml")["stocks"]
+    assert [stock["fbar_ages"] for stock in stocks.values()] == [[2, 4], [2, 3], [1, 3]]
+    assert stocks["Sprat"]["settings"]["reference_points"] == {"blim": 900}
+    assert "# Ours." in (folder / "fishery.yml").read_text()
+    said = " ".join(updated.notes)
+    assert "Sprat.fbar_ages stays [1, 3]" in said and "the Fbar ages have changed" in said
+    assert "names your mine.csv" in said and "before the stocks can be run" in said
 
 
 def first(column, value):
@@ -122,3 +143,19 @@ def test_faulty_settings(changes, words):
 def test_a_summary_cannot_be_assessed():
     with pytest.raises(catchrule.InputError, match="summary of a fit"):
         catchrule.assess("baltic-sea")
+
+
+def test_a_summarys_present_f_is_of_the_ages_now_named():
+    quick = {"scenarios": None, "settings.scan": None}
+    usual, young = (
+        load_sea("baltic-sea", quick | {"stocks.Herring.fbar_ages": ages})
+        for ages in ([3, 6], [1, 2])
+    )
+
+    def f_at_age(sea):
+        herring = sea.stocks["Herring"].model
+        return herring.past.status_quo_f * herring.schedule.selectivity
+
+    assert f_at_age(young) == pytest.approx(f_at_age(usual), rel=1e-4)
+    codes = [{note.code for note in sea.warnings} for sea in (usual, young)]
+    assert ["other-fbar-ages" in each for each in codes] == [False, True]

@@ -15,6 +15,7 @@ from catchrule.importing.checks import check
 from catchrule.importing.choices import choose_ages, choose_unit
 from catchrule.importing.draft import draft, plain_text
 from catchrule.importing.earlier import Earlier, named_files
+from catchrule.importing.formats.own_curve import following_units
 from catchrule.importing.formats.sms import reader as sms
 from catchrule.importing.record import RECORD_FILE, Options, Record
 from catchrule.importing.update import updated
@@ -133,7 +134,9 @@ def import_stock(
     if update and overwrite:
         raise InputError("--update keeps your stock.yml and --overwrite replaces it. Choose one.")
     try:
-        readers = sources.find_stocks(path, object_name)
+        if update and object_name is None and not all_objects:
+            asked.object_name = _earlier_object(path, out)
+        readers = sources.find_stocks(path, asked.object_name)
     except OSError as error:
         raise InputError(f"Cannot read {error.filename or path}: {error.strerror}.") from None
     folders = [out / name for name in _folder_names(readers)] if all_objects else [out]
@@ -143,15 +146,10 @@ def import_stock(
     if update and not all_objects and not (out / STOCK_FILE).is_file():
         raise InputError(f"{out} holds no {STOCK_FILE} to update. Check --out, or omit --update.")
     if len(readers) > 1 and not all_objects:
-        record = Record.read(out) if update else None
-        chosen = record.options.object_name if record else None
-        if chosen is None or chosen not in readers:
-            raise InputError(
-                f"{path} holds {len(readers)} stocks: {', '.join(readers)}. "
-                "Choose one with --object NAME, or take them all with --all."
-            )
-        readers = {chosen: readers[chosen]}
-        asked = asked.model_copy(update={"object_name": chosen})
+        raise InputError(
+            f"{path} holds {len(readers)} stocks: {', '.join(readers)}. "
+            "Choose one with --object NAME, or take them all with --all."
+        )
     done = []
     failed = []
     for (name, reader), folder in zip(readers.items(), folders, strict=True):
@@ -174,11 +172,22 @@ def import_stock(
     return done
 
 
+def _earlier_object(source: Path, folder: Path) -> str | None:
+    """The --object of the last import, if the new source has one of that name."""
+    record = Record.read(folder)
+    if record and (name := record.options.object_name):
+        with suppress(InputError):
+            sources.find_stocks(source, name)
+            return name
+    return None
+
+
 def _import_sea(
     reader: Reader, source: Path, folder: Path, asked: Options, update: bool, overwrite: bool
 ) -> Imported:
-    """Stocks that eat each other go in one fishery's folder. An update leaves its settings."""
+    """Stocks that eat each other go in one fishery's folder."""
     from catchrule.importing.sea_draft import draft_sea
+    from catchrule.importing.sea_update import updated_sea
 
     if asked != Options(summary=asked.summary):
         raise InputError(
@@ -191,10 +200,15 @@ def _import_sea(
     if update and not has_predation(folder):
         raise InputError(f"{folder} holds no SMS run to update. Check --out, or omit --update.")
     summary = "ages" in read_yaml(folder / FISHERY_FILE)["predation"] if update else asked.summary
-    files, notes = draft_sea(reader(), source, summary)
+    if asked.summary and not summary:
+        raise InputError(f"{folder} holds data and not a summary. Choose another --out for that.")
+    dataset = reader()
+    files, notes = draft_sea(dataset, source, summary)
+    record = Record.of(files, asked, [], notes, FISHERY_FILE)
     if update:
-        files[FISHERY_FILE] = (folder / FISHERY_FILE).read_bytes()
-        notes.insert(0, f"The tables are new, and {FISHERY_FILE} is as you had it.")
+        files, notes = updated_sea(folder, files, record, dataset.notes, source)
+    else:
+        files |= record.as_file()
     return Imported(folder, _install(files, folder, source, replacing, FISHERY_FILE) + notes)
 
 
@@ -204,11 +218,12 @@ def _files(
     """The content of each file by name, and the notes as the user reads them."""
     options = asked
     with located(str(source)):
-        check(dataset)
-        columns = list(dataset.at_age)
-        if earlier:
-            options = earlier.options(asked, dataset)
-        choose_unit(dataset, options.millions)
+        with following_units(dataset):
+            check(dataset)
+            columns = list(dataset.at_age)
+            if earlier:
+                options = earlier.options(asked, dataset)
+            choose_unit(dataset, options.millions)
         if earlier:
             earlier.pass_on(dataset, options, asked)
         choose_ages(dataset, options.fbar, options.plus_group)

@@ -73,11 +73,11 @@ def _note_overruled(old: Given, result: Given, new: Given, notes: Notes) -> None
     """Where the source has changed its mind, and the user's value stands all the same."""
     for keys, _, stated in differences(dict(old), dict(new)):
         for more, kept, value in differences(_at(result, keys), stated, keys):
-            if ABSENT not in (kept, value) and more[0] not in _NOT_STATED:
+            if kept is not ABSENT and more[0] not in _NOT_STATED:
                 notes.warn(
                     "overruled",
-                    f"{'.'.join(more)} stays {flow(kept)} as in your stock.yml, but the new "
-                    f"import gives {flow(value)}.",
+                    f"{'.'.join(more)} stays {flow(kept)} as you had it, but the new import "
+                    f"gives {'none' if value is ABSENT else flow(value)}.",
                 )
 
 

@@ -37,12 +37,17 @@ class Record(BaseModel):
 
     @classmethod
     def of(
-        cls, files: Mapping[str, bytes], options: Options, columns: list[str], notes: list[str]
+        cls,
+        files: Mapping[str, bytes],
+        options: Options,
+        columns: list[str],
+        notes: list[str],
+        head: str = STOCK_FILE,
     ) -> "Record":
         return cls(
             options=options,
-            settings=parse(files[STOCK_FILE].decode(), STOCK_FILE),
-            digests={name: digest(files[name]) for name in files if name != STOCK_FILE},
+            settings=parse(files[head].decode(), head),
+            digests={name: digest(files[name]) for name in files if name != head},
             columns=columns,
             notes=notes,
         )

@@ -61,16 +61,17 @@ def of_points(old: Stock, new: Stock, notes: Notes) -> None:
     notes.read(f"Reference points: {'; '.join(changes) or 'no change'}.")
 
 
-def of_settings(old: Mapping[str, Any], new: Mapping[str, Any], notes: Notes) -> None:
-    for keys, before, now in differences(dict(old), dict(new)):
+def of_settings(old: Mapping[str, Any], new: Mapping[str, Any], file: str, notes: Notes) -> None:
+    changes = list(differences(dict(old), dict(new)))
+    for keys, before, now in changes:
         key = ".".join(keys)
         if before is ABSENT:
-            notes.read(f"stock.yml: {key} is added, as {flow(now)}.")
+            notes.read(f"{file}: {key} is added, as {flow(now)}.")
         elif now is ABSENT:
-            notes.read(f"stock.yml: {key} is removed. It was {flow(before)}.")
+            notes.read(f"{file}: {key} is removed. It was {flow(before)}.")
         else:
-            notes.read(f"stock.yml: {key} is changed from {flow(before)} to {flow(now)}.")
-    if old.get("fbar_ages") not in (None, new.get("fbar_ages")):
+            notes.read(f"{file}: {key} is changed from {flow(before)} to {flow(now)}.")
+    if any(keys[-1] == "fbar_ages" and before not in (ABSENT, None) for keys, before, _ in changes):
         notes.warn(
             "new-fbar-ages",
             "the Fbar ages have changed, so see to every F in your rules and reference points.",

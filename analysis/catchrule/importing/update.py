@@ -12,6 +12,7 @@ from catchrule.files.backup import BACKUP, is_within
 from catchrule.files.yaml_edit import edited
 from catchrule.importing import draft, merge, revisions, trial, unrecorded
 from catchrule.importing.earlier import Earlier, named_files
+from catchrule.importing.formats.sam.inputs import CONFIGURATION_FILE
 from catchrule.importing.record import Options, Record, digest
 from catchrule.inputs.recruitment_settings import BUILT_IN_MODELS
 from catchrule.notes import Notes
@@ -44,23 +45,48 @@ def updated(
         stale.append("sturdier-recruitment")
     notes = Notes(note for note in notes if note.code not in stale)
     text = edited(earlier.text, settings, str(earlier.file))
+    files = _with_edited_configuration(earlier, files, changes)
     with scratch_folder() as scratch:
         folder = scratch.resolve()
-        _assemble(folder, earlier, files | {STOCK_FILE: text.encode()})
+        assemble(folder, earlier.folder, earlier.given, files | {STOCK_FILE: text.encode()})
         now = _load(folder, settings, notes)
     if now:
         trial.account(now, notes, bool(now.unmeasured))
     record.notes = draft.tidied(notes, source, folder)
-    text = _with_notes(text, earlier.record.notes if earlier.record else None, record.notes)
-    if b"\r\n" in earlier.file.read_bytes():
-        text = text.replace("\n", "\r\n")
     if before and now:
         revisions.of_history(before.history, now.history, changes)
         revisions.of_points(before, now, changes)
-    revisions.of_settings(earlier.given, settings, changes)
-    _note_lost_edits(earlier, files, changes)
-    files = files | {STOCK_FILE: text.encode()} | record.as_file()
+    revisions.of_settings(earlier.given, settings, STOCK_FILE, changes)
+    files = finished(earlier.file, text, files, earlier.record, record, changes)
     return files, draft.tidied(Notes(notes + changes), source, folder)
+
+
+def finished(
+    head: Path, text: str, files: dict[str, bytes], old: Record | None, new: Record, notes: Notes
+) -> dict[str, bytes]:
+    """All that an update writes. `text` is to replace `head`, the file of settings."""
+    assert new.notes is not None
+    text = _with_notes(text, old.notes if old else None, new.notes)
+    if b"\r\n" in head.read_bytes():
+        text = text.replace("\n", "\r\n")
+    _note_lost_edits(head.parent, old, {n: files[n] for n in files if n != head.name}, notes)
+    return files | {head.name: text.encode()} | new.as_file()
+
+
+def _with_edited_configuration(
+    earlier: Earlier, files: dict[str, bytes], notes: Notes
+) -> dict[str, bytes]:
+    """The user's model.cfg stays for as long as the source's own is the same."""
+    name = CONFIGURATION_FILE
+    if not (earlier.record and name in files and is_within(earlier.folder, name)):
+        return files
+    own = (earlier.folder / name).read_bytes()
+    if digest(own) == digest(files[name]) or digest(files[name]) != earlier.record.digests.get(
+        name
+    ):
+        return files
+    notes.warn("own-configuration", f"{name} stays as you edited it. The source's has not changed.")
+    return files | {name: own}
 
 
 def _settings(
@@ -87,11 +113,12 @@ def _settings(
     return settings, new
 
 
-def _assemble(folder: Path, earlier: Earlier, files: Mapping[str, bytes]) -> None:
-    for name in (*named_files(earlier.folder, earlier.given), NOTES_FILE):
-        if is_within(earlier.folder, name):
+def assemble(folder: Path, old: Path, given: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
+    """Fill `folder` as the update would leave the `old` one, whose settings are `given`."""
+    for name in (*named_files(old, given), NOTES_FILE):
+        if is_within(old, name):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(earlier.folder / name, folder / name)
+            shutil.copyfile(old / name, folder / name)
     for name, content in files.items():
         (folder / name).write_bytes(content)
 
@@ -126,15 +153,19 @@ def _with_notes(text: str, old: list[str] | None, new: list[str]) -> str:
     return text[: found.start(1)] + lines + text[found.end(1) :]
 
 
-def _note_lost_edits(earlier: Earlier, files: Mapping[str, bytes], notes: Notes) -> None:
-    if not earlier.record:
+def _note_lost_edits(
+    folder: Path, record: Record | None, files: Mapping[str, bytes], notes: Notes
+) -> None:
+    if not record:
         notes.assumed(f"Any edits of yours in the earlier tables are now only in {BACKUP}/.")
         return
-    for name, recorded in earlier.record.digests.items():
-        replaced = name in files and is_within(earlier.folder, name)
-        if replaced and digest((earlier.folder / name).read_bytes()) != recorded:
+    for name in files:
+        recorded = record.digests.get(name)
+        harmless = (recorded, digest(files[name]))
+        if is_within(folder, name) and digest((folder / name).read_bytes()) not in harmless:
+            how = "had been edited since" if recorded else "did not come from"
             notes.warn(
                 "edited-table",
-                f"{name} had been edited since the last import, and is replaced. If the source "
-                f"still needs those edits, take them from {BACKUP}/.",
+                f"{name} {how} the last import, and is replaced. If the source still needs what "
+                f"you put in it, take that from {BACKUP}/.",
             )

@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import catchrule
 from catchrule.errors import InputError
+from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.formats import asap
 from catchrule.importing.formats.own_curve import SCENARIO
 from catchrule.inputs.history import summarise
@@ -48,6 +50,14 @@ def test_only_a_curve_that_bends_is_a_scenario(cod):
     curve = bent.settings["scenarios"][SCENARIO]
     median = curve["recruitment.a"] * np.exp(-(curve["recruitment.sigma"] ** 2) / 2)
     assert (median, curve["recruitment.b"]) == pytest.approx((4066.654, 900), rel=1e-4)
+
+
+def test_the_curve_follows_a_change_of_units(cod, tmp_path):
+    given = cod(beta=("SR.beta = 0.000000e+000", "SR.beta = 900")).settings["scenarios"][SCENARIO]
+    catchrule.import_stock(tmp_path / "cod.rdat", tmp_path / "out", millions=True)
+    written = read_yaml(tmp_path / "out/stock.yml")["scenarios"][SCENARIO]
+    for key in ("recruitment.a", "recruitment.b"):
+        assert written[key] == pytest.approx(1000 * given[key])
 
 
 def test_a_missing_table_is_named(cod):

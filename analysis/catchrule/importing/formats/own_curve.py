@@ -1,8 +1,11 @@
 """A source's own recruitment curve, which stands as a scenario beside the calibrated default."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
-from catchrule.inputs.dataset import Dataset
+from catchrule.inputs.dataset import Dataset, column
 from catchrule.population.recruitment import CURVES
 from catchrule.settings import Array
 
@@ -47,3 +50,24 @@ def add_scenario(
         f"The assessment's own recruitment ({curve['model']}, sigma {sigma:.2f}) is a scenario. "
         "To make it the base case, give the recruitment block its values."
     )
+
+
+@contextmanager
+def following_units(dataset: Dataset) -> Iterator[None]:
+    """The scenario's curve goes with any conversion of the tables.
+
+    Only ASAP has a curve and no stated units, and its curve is Beverton and Holt's.
+    """
+    curve = dataset.settings.get("scenarios", {}).get(SCENARIO, {})
+    if curve.get("recruitment.model") != "beverton_holt":
+        yield
+        return
+    before = _levels(dataset)
+    yield
+    factors = 1000.0 ** np.nan_to_num(np.log10(_levels(dataset) / before) / 3).round()
+    for key, factor in zip(("recruitment.a", "recruitment.b"), factors.tolist(), strict=True):
+        curve[key] *= factor
+
+
+def _levels(dataset: Dataset) -> Array:
+    return np.array([column(dataset.at_age, "numbers").max(), column(dataset.yearly, "ssb").max()])

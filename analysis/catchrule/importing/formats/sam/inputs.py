@@ -11,6 +11,7 @@ from catchrule.files.tables import read_table
 from catchrule.files.text import read_text
 from catchrule.inputs.dataset import Dataset
 
+CONFIGURATION_FILE = "model.cfg"  # in the stock folder
 RUNS = ("run/model.RData", "baserun/model.RData")  # where stockassessment.org keeps its fits
 
 
@@ -21,8 +22,8 @@ def hand_over(
     parameters: pd.DataFrame | None = None,
 ) -> None:
     """Make SAM the dataset's assessment, with these as files of the stock folder."""
-    block: dict[str, object] = {"model": "sam", "configuration": "model.cfg"}
-    dataset.files["model.cfg"] = configuration.text()
+    block: dict[str, object] = {"model": "sam", "configuration": CONFIGURATION_FILE}
+    dataset.files[CONFIGURATION_FILE] = configuration.text()
     if weights is not None and len(weights):
         block["weights"] = "weights.csv"
         whole = dict.fromkeys(("fleet", "year", "age"), "Int64")
