@@ -185,3 +185,11 @@ def test_a_fisherys_slips_are_each_named_once(tmp_path, roundfish):
         "effort.csv, line 4: fleet 'Whitfish trawl'",
     ):
         assert said.count(words) == 1, words
+
+
+def test_a_summary_given_other_fbar_ages_is_pointed_out():
+    codes = [
+        {note.code for note in load_stock(COD, {"fbar_ages": ages}).warnings}
+        for ages in ([2, 4], [1, 2])
+    ]
+    assert ["other-fbar-ages" in each for each in codes] == [False, True]

@@ -1,6 +1,7 @@
 """Warnings about a set-up that runs, but whose results could mislead."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ _FEWEST_FAILURES = 10  # expected at the threshold; with fewer, a standard error
 _STABLE_YEARS = 10
 _STABLE_SHARE = 0.75  # the least SSB of the later half of those years, over that of the earlier
 _NEAR = 1.2
+_ROUNDING = 1e-5  # of a summary's selectivity
 
 
 def about(model: OperatingModel, candidates: Sequence[Candidate], risk: Risk) -> list[Note]:
@@ -54,3 +56,23 @@ def about_collapse(steady: Equilibrium, ssb: pd.Series, f: pd.Series) -> list[No
             "the recruitment curve is too low at small SSBs, risk is overstated.",
         )
     ]
+
+
+def about_fbar_ages(selectivity: pd.Series, fbar_ages: tuple[int, int]) -> list[Note]:
+    """A summary's selectivity averages 1 over the ages of its Fbar, and so gives them away."""
+
+    def averages_one(first: int, last: int) -> bool:
+        return abs(selectivity.loc[first:last].mean() - 1) < _ROUNDING
+
+    if averages_one(*fbar_ages):
+        return []
+    for first, last in combinations(selectivity.index, 2):
+        if averages_one(first, last) and selectivity.loc[first:last].max() > 1 + _ROUNDING:
+            text = (
+                f"The selectivity averages 1 over ages {first}-{last}, so the past F and the "
+                f"reference points are probably of those. They are taken to be of fbar_ages "
+                f"{list(fbar_ages)}, which changes the fishing that each F stands for. To use "
+                "other ages, import the stock again with --fbar."
+            )
+            return [warning("other-fbar-ages", text)]
+    return []

@@ -89,6 +89,8 @@ def build_model(
         history = history.loc[: simulation.first_year - 1]
     if chosen.scale == settings.natural_mortality_scale == 1:  # else it is meant to differ
         warnings += cautions.about_collapse(equilibrium, history["ssb"], fleet_f(history, schedule))
+    if settings.ages and settings.fbar_ages and history["fbar"].notna().any():
+        warnings += cautions.about_fbar_ages(data.by_age["selectivity"], settings.fbar_ages)
     past = _past(settings, conditioned.ages, schedule, history)
     if chosen.parents == "eggs" and simulation.first_year:
         waiting = range(simulation.first_year - schedule.years_to_recruit, simulation.first_year)
