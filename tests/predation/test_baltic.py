@@ -175,7 +175,7 @@ def test_the_manual_states_how_msvpa_differs_from_sms(assessed, sea, sms, yearly
         published = (yearly[stock]["SSB"], their_m2, yearly[stock]["Eaten"])
         for cell, ours, theirs in zip(cells.values(), (ssb, m2, eaten), published, strict=True):
             correlation = np.corrcoef(ours[stock], theirs)[0, 1]
-            digits = 2 if correlation < 0.995 else 3
+            digits = 2 if round(correlation, 3) < 0.995 else 3
             cell.append(f"{correlation:.{digits}f}, {ours[stock].mean() / theirs.mean():.2f}")
     assert_stated("predation.md", *(row(name, *cell) for name, cell in cells.items()))
 
