@@ -12,7 +12,7 @@ from catchrule.conditioning.stock import Scanner, load_stock
 from catchrule.errors import InputError, blaming_plugins
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.hindcast import ORIGINS, hindcast_stocks
-from catchrule.evaluation.results import RECORD_FILE, UNPUBLISHED, Results, read_record
+from catchrule.evaluation.results import UNPUBLISHED, Results, refuse_other_results
 from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers
 from catchrule.files.staging import Keep, staged
@@ -245,9 +245,8 @@ def hindcast(
     if out is None:
         return results
     target = Path(out, results.record["key"])
-    holds_tables = (target / RECORD_FILE).exists() and not _is_published(target)
-    if holds_tables and read_record(target).get("kind") != "hindcast":
-        raise InputError(f"{target} holds other results. Choose another output folder.")
+    if not _is_published(target):
+        refuse_other_results(target, "hindcast")
     return _written(results, target, keep=False)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from catchrule.errors import InputError
-from catchrule.evaluation.results import RECORD_FILE, Results, read_record
+from catchrule.evaluation.results import Results, refuse_other_results
 from catchrule.inputs.stock_settings import validate
 from catchrule.logbooks.settings import MetierOptions, PowerOptions
 from catchrule.publish.report import build_report, finish_site
@@ -162,8 +161,7 @@ def _published(results: Results, out: str | Path | None, to: Sequence[str], engi
     if out is not None:
         kind = results.record["kind"]
         target = Path(out, kind)
-        if (target / RECORD_FILE).exists() and read_record(target).get("kind") != kind:
-            raise InputError(f"{target} holds other results. Choose another output folder.")
+        refuse_other_results(target, kind)
         with scratch_folder() as stored:
             results.write(stored)
             build_report(kind, {"stored": stored}, target, to, engine)

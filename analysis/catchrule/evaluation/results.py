@@ -169,6 +169,12 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
+def refuse_other_results(folder: Path, kind: str) -> None:
+    """Some results have a folder of a fixed name, which a stock may have too."""
+    if (folder / RECORD_FILE).exists() and read_record(folder).get("kind") != kind:
+        raise InputError(f"{folder} holds other results. Choose another output folder.")
+
+
 def _read_table(path: Path) -> pd.DataFrame:
     has_parameters = path.stem in ("performance", "tuning_search")
     names: tuple[str, ...] = _NAMES if has_parameters else _NAMES + _OTHER_NAMES

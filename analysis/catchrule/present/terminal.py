@@ -63,6 +63,9 @@ def show_published(folder: Path) -> None:
     results = Results.read(folder, only=(*CHOICE_TABLES, "index_advice", "summary"))
     _show_summary(_rows(results.tables.get("summary")))
     show_advice(results)
+    for name in ("index.html", "report.pdf", "report.docx"):
+        if (folder / name).is_file():
+            say(f"Wrote {folder / name}")
 
 
 def _rows(table: Any) -> list[Row]:
