@@ -12,7 +12,12 @@ from catchrule.conditioning.stock import Scanner, load_stock
 from catchrule.errors import InputError, blaming_plugins
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.hindcast import ORIGINS, hindcast_stocks
-from catchrule.evaluation.results import UNPUBLISHED, Results, refuse_other_results
+from catchrule.evaluation.results import (
+    REPLICATE_TABLES,
+    UNPUBLISHED,
+    Results,
+    refuse_other_results,
+)
 from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers
 from catchrule.files.staging import Keep, staged
@@ -34,6 +39,7 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
+    replicate_tables: bool = False,
 ) -> Results:
     """Simulate every candidate rule in closed loop, in every scenario.
 
@@ -55,6 +61,9 @@ def run(
         The address of a Dask scheduler, in place of `jobs`.
     cache : bool
         Whether to recall and store finished simulations. None of the last three changes a result.
+    replicate_tables : bool
+        Whether the tables include every replicate's trajectories, as ``replicates.parquet``. They
+        are simulated again whenever they are written, in `out` or by the results' `write`.
 
     Returns
     -------
@@ -79,9 +88,13 @@ def run(
     workers = Workers(jobs, scheduler, cache)
     plugins = list(plugins)
     load, _, evaluate = _steps(stock)
-    return _saved(
-        evaluate(load(stock, overrides, plugins, scan=_scanner(workers)), workers), plugins, out
-    )
+    subject = load(stock, overrides, plugins, scan=_scanner(workers))
+    if not replicate_tables:
+        return _saved(evaluate(subject, workers), plugins, out)
+    from catchrule.evaluation.replicates import foresee, with_replicates
+
+    foresee(subject, out)
+    return _saved(with_replicates(evaluate(subject, workers), subject, workers), plugins, out)
 
 
 @blaming_plugins()
@@ -304,7 +317,9 @@ def _same_run(old: Path, new: Path) -> bool:
         before, now = (json.loads((f / "run.json").read_text(encoding="utf-8")) for f in (old, new))
     except (OSError, ValueError):
         return False
-    facts = ("inputs", "settings", "plugins", "code", "reassessed")
+    facts = ["inputs", "settings", "plugins", "code", "reassessed"]
+    if "decision" in now["tables"]:  # replicates stay only with the tables that were made of them
+        facts.append(REPLICATE_TABLES)
     same = all(before.get(key) == now.get(key) for key in facts)
     if same and set(before["tables"]) >= set(now["tables"]):  # the fuller record still holds
         (new / "run.json").write_bytes((old / "run.json").read_bytes())

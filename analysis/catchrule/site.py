@@ -35,6 +35,7 @@ def report(
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
+    replicate_tables: bool = False,
 ) -> Path:
     """Publish a report on each stock or fishery, and with several a summary too.
 
@@ -49,7 +50,7 @@ def report(
     engine : {"auto", "quarto", "embedded"}
     plugins : iterable of str or Path
         Python files that define your own rules.
-    overrides, jobs, scheduler, cache
+    overrides, jobs, scheduler, cache, replicate_tables
         As for `run`.
 
     Returns
@@ -74,6 +75,8 @@ def report(
     """
     out = Path(out).resolve()
     parameters = _parameters(overrides, plugins, jobs, scheduler, cache)
+    if replicate_tables:  # only then, as older notebooks lack the parameter
+        parameters["replicate_tables"] = True
     if len(stocks) == 1:
         folder = _find(stocks[0])
         _publish(folder, parameters, out, to, engine)
@@ -204,6 +207,8 @@ def _publish(
     else:
         notebook = notebook_for(folder)
         parameters = {"stock": folder, **parameters}
+        if "replicate_tables" in parameters:
+            _require_parameter(notebook, "replicate_tables", "Use `catchrule run`")
     build_report(notebook, parameters, out / folder.name, to, engine)
 
 
@@ -222,13 +227,19 @@ def _stored_kind(folder: Path, parameters: Mapping[str, Any]) -> str:
         raise InputError(f"{folder} does not hold the results of one stock or fishery.")
     if parameters["overrides"] or parameters["plugins"]:
         raise InputError(f"{folder} holds results, which -p and --plugin cannot change.")
+    if "replicate_tables" in parameters and not (folder / "tables/replicates.parquet").is_file():
+        raise InputError(f"{folder} holds results without their replicates. Name the stock.")
     # A notebook without this parameter would publish its default stock in their place.
-    if not takes_parameter(find_notebook(kind), "stored"):
-        raise InputError(
-            f"Your reports/{kind}.ipynb has no parameter `stored`, so it cannot publish stored "
-            "results. Name the stock, or take its first two cells from a new `catchrule init`."
-        )
+    _require_parameter(kind, "stored", "Name the stock")
     return kind
+
+
+def _require_parameter(notebook: str, name: str, remedy: str) -> None:
+    if not takes_parameter(find_notebook(notebook), name):
+        raise InputError(
+            f"Your reports/{notebook}.ipynb has no parameter `{name}`, which this needs. {remedy}, "
+            "or take its first two cells from a new `catchrule init`."
+        )
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from catchrule.cli.options import (
     NoCache,
     Out,
     Plugins,
+    ReplicateTables,
     Scheduler,
     Stock,
     Stocks,
@@ -42,6 +43,8 @@ def _finish(results: Any, with_history: bool) -> None:
     if with_history:
         terminal.show_stock(tables)
     terminal.show_advice(results)
+    if results.folder:
+        terminal.show_replicates(results.folder, results.record)
     where = results.folder and f"Tables are in {results.folder / 'tables'}"
     terminal.say(where or f"{results.record['name']} is valid.")
 
@@ -72,6 +75,7 @@ def report(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     no_cache: NoCache = False,
+    replicate_tables: ReplicateTables = False,
 ) -> None:
     """Publish the advisory report of each stock. With several, or none named, add a summary."""
     folder = catchrule.report(
@@ -84,6 +88,7 @@ def report(
         jobs=jobs,
         scheduler=scheduler,
         cache=not no_cache,
+        replicate_tables=replicate_tables,
     )
     terminal.show_published(folder)
 
@@ -97,10 +102,19 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     no_cache: NoCache = False,
+    replicate_tables: ReplicateTables = False,
 ) -> None:
     """Simulate the rules, and write only the result tables."""
-    workers: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
-    results = catchrule.run(stock, overrides(changes), out=out, plugins=plugins or (), **workers)
+    results = catchrule.run(
+        stock,
+        overrides(changes),
+        out=out,
+        plugins=plugins or (),
+        jobs=jobs,
+        scheduler=scheduler,
+        cache=not no_cache,
+        replicate_tables=replicate_tables,
+    )
     _finish(results, with_history=False)
 
 

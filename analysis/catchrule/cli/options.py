@@ -28,6 +28,10 @@ Plugins = Annotated[
 Jobs = Annotated[int | None, typer.Option(help="Processes to use. By default, all cores.")]
 Scheduler = Annotated[str | None, typer.Option(help="A Dask scheduler, as tcp://HOST:PORT.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
+ReplicateTables = Annotated[
+    bool,
+    typer.Option("--replicate-tables", help="Also write every replicate's years, as Parquet."),
+]
 
 SITE = Path("_site")
 _JOINER = "\0"  # cannot occur in an argument

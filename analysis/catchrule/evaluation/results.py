@@ -1,7 +1,9 @@
 """The result tables of a run with its record, and the one writer and reader of their folder."""
 
 import json
-from collections.abc import Collection
+import shutil
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -10,9 +12,11 @@ import pandas as pd
 
 from catchrule.errors import InputError
 from catchrule.files.tables import restore_text, write_table
+from catchrule.scratch import scratch_folder
 
 RUN_FORMAT = 1
 RECORD_FILE = "run.json"
+REPLICATE_TABLES = "replicate_tables"  # the record's list of its Parquet files, if it has any
 UNPUBLISHED = ".unpublished"  # ends the name of a folder of tables beside a published report
 # The columns that hold users' names, one of which may be "007" or "True".
 _NAMES = ("stock", "scenario", "candidate", "name")
@@ -40,6 +44,8 @@ class Results:
     tables : dict of str to pandas.DataFrame
         One for each CSV file. Each is an attribute too, as in ``results.decision``. Biomass and
         catch are in tonnes, numbers in thousands, F per year, and risks are fractions.
+        A run with `replicate_tables` has those as attributes only, as in ``results.replicates``.
+        They are made when first asked for, and are then held whole in memory.
     record : dict
         The content of run.json: settings as used, versions, and a hash of each input.
     folder : Path or None
@@ -56,9 +62,15 @@ class Results:
     tables: dict[str, pd.DataFrame] = field(repr=False)
     record: dict[str, Any] = field(repr=False)
     folder: Path | None = None
+    _write_replicates: Callable[[Path], None] | None = None  # into a folder of tables
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = vars(self).get("tables", {})
+        write = vars(self).get("_write_replicates")
+        if write and name in self.record[REPLICATE_TABLES]:
+            with scratch_folder() as folder:
+                write(folder)
+                return vars(self).setdefault(name, pd.read_parquet(folder / f"{name}.parquet"))
         if name not in tables:
             raise AttributeError(f"This run has no table '{name}'. It has: {', '.join(tables)}.")
         return tables[name]
@@ -90,6 +102,10 @@ class Results:
         >>> catchrule.check("celtic-sea-cod").write("cod")
         """
         Path(folder, "tables").mkdir(parents=True, exist_ok=True)
+        if self._write_replicates:
+            self._write_replicates(Path(folder, "tables"))
+        else:
+            _remove_replicates(Path(folder))
         for name, table in self.tables.items():
             write_table(table, Path(folder, "tables", f"{name}.csv"))
         self.record["tables"] = list(self.tables)  # any other file there is not of this run
@@ -133,7 +149,37 @@ class Results:
         _bring_up_to_date(tables, record)
         if "decision" in tables and "overall_catch" not in tables["decision"]:
             tables["decision"] = _with_overall_catch(tables["decision"], Path(folder))
-        return cls(tables, record)
+        return cls(tables, record, None, _stored_replicates(Path(folder), record))
+
+
+def _replicate_files(folder: Path, record: dict[str, Any]) -> list[Path]:
+    named = record.get(REPLICATE_TABLES, ())
+    return [path for path in folder.resolve().glob("tables/*.parquet") if path.stem in named]
+
+
+def _remove_replicates(folder: Path) -> None:
+    """Those of an earlier run, which new tables would otherwise seem to summarise."""
+    with suppress(InputError):
+        for path in _replicate_files(folder, read_record(folder)):
+            path.unlink()
+
+
+def _stored_replicates(folder: Path, record: dict[str, Any]) -> Callable[[Path], None] | None:
+    """What copies them. They are large, so a user may have deleted them, and that is no fault."""
+    written = {path: path.stat().st_mtime_ns for path in _replicate_files(folder, record)}
+    if not written:
+        record.pop(REPLICATE_TABLES, None)
+        return None
+    record[REPLICATE_TABLES] = sorted(path.stem for path in written)
+
+    def copy(tables: Path) -> None:
+        for path, time in written.items():
+            if not path.exists() or path.stat().st_mtime_ns != time:
+                raise InputError(f"{path} has changed since these results were read. Read again.")
+            with suppress(shutil.SameFileError):
+                shutil.copyfile(path, tables / path.name)
+
+    return copy
 
 
 def _bring_up_to_date(tables: dict[str, pd.DataFrame], record: dict[str, Any]) -> None:

@@ -121,8 +121,12 @@ def _files(folder: Path) -> set[str]:
 def _digest(path: Path) -> str | None:
     if path.is_symlink() or not path.is_file():
         return None
-    # Git on Windows changes the line ends of a published site, which is no edit.
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while lines := file.read(2**20) + file.readline():  # a table may be larger than memory
+            # Git on Windows changes the line ends of a published site, which is no edit.
+            digest.update(lines.replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
 def own_files(target: Path) -> dict[str, str]:

@@ -63,9 +63,16 @@ def show_published(folder: Path) -> None:
     results = Results.read(folder, only=(*CHOICE_TABLES, "index_advice", "summary"))
     _show_summary(_rows(results.tables.get("summary")))
     show_advice(results)
+    show_replicates(folder, results.record)
     for name in ("index.html", "report.pdf", "report.docx"):
         if (folder / name).is_file():
             say(f"Wrote {folder / name}")
+
+
+def show_replicates(folder: Path, record: Row) -> None:
+    for name in record.get("replicate_tables", ()):
+        path = folder / "tables" / f"{name}.parquet"
+        say(f"Wrote {path} ({path.stat().st_size / 1e6:,.1f} MB)")
 
 
 def _rows(table: Any) -> list[Row]:
