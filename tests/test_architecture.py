@@ -7,9 +7,9 @@ import catchrule
 PACKAGE = Path(catchrule.__file__).parent
 # Each part imports only from those before it.
 PARTS = ["population", "assessment", "rules", "simulation", "mixed", "predation", "performance"]
-PARTS += ["files", "inputs", "conditioning", "importing", "evaluation", "studies", "logbooks"]
-PARTS += ["present", "publish"]
-PARTS += ["api", "site", "logbook_api", "listing", "quarto", "cli"]
+PARTS += ["files", "inputs", "schema", "conditioning", "importing", "evaluation", "studies"]
+PARTS += ["logbooks", "present", "publish"]
+PARTS += ["api", "site", "logbook_api", "listing", "scaffold", "quarto", "cli"]
 
 
 def module_name(path):

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from catchrule.importing.importer import import_stock
     from catchrule.logbook_api import fishing_power, metiers
     from catchrule.population.recruitment import RecruitmentCurve
-    from catchrule.publish.scaffold import init_project
     from catchrule.rules.base import FRule, Rule
     from catchrule.rules.perception import Perception
     from catchrule.rules.quantities import FishingMortality, Tonnes
+    from catchrule.scaffold import init_project
     from catchrule.settings import Array, Fraction
     from catchrule.site import report, study
 
@@ -55,7 +55,7 @@ _HOMES = {
     "evaluation.results": ("Results",),
     "logbook_api": ("fishing_power", "metiers"),
     "population.recruitment": ("RecruitmentCurve",),
-    "publish.scaffold": ("init_project",),
+    "scaffold": ("init_project",),
     "rules.base": ("FRule", "Rule"),
     "rules.perception": ("Perception",),
     "rules.quantities": ("FishingMortality", "Tonnes"),

@@ -11,6 +11,7 @@ from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.importer import import_stock
 from catchrule.performance.skill import scores
 from catchrule.project import SHIPPED
+from schemas import faults
 
 SHIPPED_AS = {
     "north-sea-cod": "cod.27.47d20",
@@ -27,6 +28,7 @@ SHIPPED_AS = {
 def imported(shared, tmp_path):
     def only(source, **options):
         (result,) = import_stock(shared / "data" / source, tmp_path / "stock", **options)
+        assert not faults("stock.yml", read_yaml(result.folder / "stock.yml"))
         return result
 
     return only
@@ -49,6 +51,10 @@ def test_all_78_stocks_run_to_finite_statistics(runs78):
     assert len(runs78) == 78
     for name, run in runs78.items():
         assert len(run.performance) and np.isfinite(run.performance["value"]).all(), name
+
+
+def test_the_schema_raises_no_alarm_on_them(ices78):
+    assert not any(faults("stock.yml", read_yaml(s.folder / "stock.yml")) for s in ices78.values())
 
 
 def test_the_defaults_foretell_what_the_78_stocks_did(runs78):

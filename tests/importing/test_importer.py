@@ -6,13 +6,13 @@ import pytest
 import yaml
 
 import made_up_stock as made_up
+from catchrule import scaffold
 from catchrule.conditioning.stock import load_stock
 from catchrule.errors import InputError
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing import importer, sources
 from catchrule.importing.importer import import_stock
 from catchrule.inputs.dataset import Dataset
-from catchrule.publish import scaffold
 
 
 @pytest.fixture

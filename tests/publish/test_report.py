@@ -16,8 +16,8 @@ from catchrule import progress
 from catchrule.errors import CatchruleError, InputError
 from catchrule.project import SHIPPED
 from catchrule.publish.report import build_report
-from catchrule.publish.scaffold import init_project
 from catchrule.publish.sources import find_notebook
+from catchrule.scaffold import init_project
 from publish.mock_report import AWKWARD, write_notebook
 
 

@@ -16,7 +16,7 @@ from catchrule.errors import CatchruleError
 from catchrule.files.staging import own_files, staged
 from catchrule.project import SHIPPED
 from catchrule.publish.report import build_report, finish_site
-from catchrule.publish.scaffold import init_project
+from catchrule.scaffold import init_project
 from publish.mock_report import write_notebook
 
 TITLE = "Þorskur &lt;/script&gt;&lt;b&gt; $links"

@@ -18,6 +18,7 @@ from catchrule.inputs.stated import STATED
 from catchrule.inputs.stock_settings import FORMAT, overridden
 from catchrule.notes import Level, Note, Notes
 from catchrule.project import STOCK_FILE
+from catchrule.schema.documents import BESIDE, link
 from catchrule.scratch import scratch_folder
 
 _RESAMPLED = ("weights", "selectivity", "maturity", "natural_mortality")
@@ -239,7 +240,7 @@ def tidied(notes: Notes, source: Path, folder: Path) -> list[str]:
 
 
 def render(settings: Mapping[str, Any], comments: Mapping[str, str], notes: Sequence[str]) -> str:
-    lines = []
+    lines = [link(BESIDE)]
     for key, value in settings.items():
         if key in comments:
             lines += ["", *_comment(comments[key])]

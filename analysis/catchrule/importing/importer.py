@@ -20,6 +20,7 @@ from catchrule.importing.record import RECORD_FILE, Options, Record
 from catchrule.importing.update import updated
 from catchrule.inputs.dataset import Dataset, Reader
 from catchrule.project import FISHERY_FILE, STOCK_FILE, has_predation
+from catchrule.schema.documents import BESIDE, schema_file
 
 
 @dataclass(frozen=True)
@@ -269,8 +270,9 @@ def _install(
     files: dict[str, bytes], folder: Path, source: Path, replacing: bool, head: str = STOCK_FILE
 ) -> list[str]:
     """Returns a note of the backup, if there is one."""
+    files = files | {BESIDE: schema_file(head)}
     for name in files:
-        _refuse_to_replace(folder / name, source, replacing or name == RECORD_FILE)
+        _refuse_to_replace(folder / name, source, replacing or name in (RECORD_FILE, BESIDE))
     named = []
     if is_within(folder, head):  # so that the backup is a whole stock
         with suppress(InputError):

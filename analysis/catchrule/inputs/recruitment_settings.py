@@ -183,7 +183,7 @@ def before_changes(
     if differing & {"model", "mixture"}:
         model = changes.get("model")
         fitting = set(Recruitment.model_fields) - {*_PARAMETERS, *_NOISE, "pessimistic"}
-        fitting |= set(_keys_of(model and str(model))) - set(_PARAMETERS)
+        fitting |= set(_keys_of(None if model is None else str(model))) - set(_PARAMETERS)
         return {key: block[key] for key in block if key in fitting - {"model", "mixture"}}
     other_data = other_tables or differing & {"years", "level_years", "lag"}
     if not (other_data or _names_a_point(changes.get("b"))):

@@ -6,18 +6,20 @@ from pathlib import Path
 
 from catchrule.errors import CatchruleError, InputError
 from catchrule.files.staging import write_files
-from catchrule.project import SHIPPED
+from catchrule.project import FISHERY_FILE, SHIPPED, STOCK_FILE
 from catchrule.publish import deployment
 from catchrule.publish.sources import SETTINGS_FILE, outside_stocks
+from catchrule.schema.documents import link, schema_file
 
 _EXAMPLE = "stocks/celtic-sea-cod"
+_SCHEMAS = {STOCK_FILE: "schemas/stock.json", FISHERY_FILE: "schemas/fishery.json"}
 
 
 def init_project(folder: str | Path) -> list[Path]:
     """Start a project with its own notebooks, theme and example stock, replacing no file.
 
-    It also gets a `.gitignore`, a workflow for GitHub Pages, and a `requirements.txt` that
-    installs this very catchrule from a wheel in `vendor/`.
+    It also gets `schemas/` for editors, a `.gitignore`, a workflow for GitHub Pages, and a
+    `requirements.txt` that installs this very catchrule from a wheel in `vendor/`.
 
     Parameters
     ----------
@@ -55,6 +57,9 @@ def init_project(folder: str | Path) -> list[Path]:
     files = deployment.repository_files()
     for path in deployment.shipped_files(*sources):
         files[path.relative_to(SHIPPED).as_posix()] = path.read_bytes()
+    files |= {place: schema_file(name) for name, place in _SCHEMAS.items()}
+    if (example := f"{_EXAMPLE}/{STOCK_FILE}") in files:
+        files[example] = f"{link('../../' + _SCHEMAS[STOCK_FILE])}\n".encode() + files[example]
     if not os.path.lexists(folder / deployment.REQUIREMENTS):
         files |= deployment.requirement_files()
     lacking = [name for name in sorted(files) if not os.path.lexists(folder / name)]
