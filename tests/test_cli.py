@@ -9,6 +9,7 @@ import catchrule
 from builders import write_stock
 from catchrule.cli import main
 from catchrule.files.staging import staged
+from catchrule.present import terminal
 
 
 @pytest.fixture
@@ -46,6 +47,21 @@ def test_a_batch_ends_with_a_line_for_each_stock(command, tmp_path, monkeypatch)
     status, said = command("report")
     assert status == 0
     assert "cod Constant F 3.1% 7776 2 ray No rule tested 0" in " ".join(said.split())
+
+
+def test_a_stock_that_starts_below_blim_shows_the_time_to_rebuild(command, tmp_path, capsys):
+    assert "rebuild" not in command("run", "s", "-p", "reference_points.blim", 100)[1]
+    low = ("-p", "reference_points.blim", 3000, "-p", "simulation.start.fbar", 1)
+    status, said = command("run", "s", *low, "-p", "rules", "[{rule: constant_f, f: 1, name: =A}]")
+    results = catchrule.Results.read(tmp_path / "_site" / "s")
+    unfished = results.examples.query("candidate == 'No fishing' and replicate == 1")
+    wait = (unfished["ssb"] < 3000).sum()
+    assert status == 0 and 0 < wait < 12 and "counts all 12 years" in said
+    assert f" {wait}.0 Passes" in " ".join(said.split()) and " 12.0 " in said
+    terminal.show_published(tmp_path / "_site" / "s")  # as `report` does, from the files
+    assert capsys.readouterr().out in said
+    assert "'=A" in (tmp_path / "_site/s/tables/decision.csv").read_text("utf-8-sig")
+    assert "=A" in said and "'=A" not in said
 
 
 def test_run_writes_the_contracts_tables_and_prints_the_decision(command, tmp_path):

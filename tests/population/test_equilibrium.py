@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,3 +49,17 @@ def test_the_kernel_draws_near_year_classes_and_splir_draws_all_alike():
     alike = Observed(PAST.recruits, PAST.parents).draw(np.zeros(4000), luck)
     assert pd.Series(alike).value_counts().tolist() == [1000] * 4
     assert PAST.draw(np.zeros(1), np.array([0.99])) == 200
+
+
+def test_a_kernel_gives_the_same_in_shares_and_holds_only_a_share_in_memory():
+    random = np.random.default_rng(1)
+    past = Observed(np.sort(random.lognormal(7, 1, 1000)), random.lognormal(8, 1, 1000), 0.3)
+    ssb, luck = random.lognormal(8, 1, 3001), random.random(3001)
+    tracemalloc.start()
+    means, drawn = past(ssb), past.draw(ssb, luck)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    chances = past.chances(ssb)
+    assert peak < chances.nbytes / 2
+    assert np.array_equal(means, (past.recruits[:, None] * chances).sum(axis=0))
+    assert np.array_equal(drawn, past.recruits[(chances.cumsum(axis=0)[:-1] < luck).sum(axis=0)])

@@ -129,10 +129,14 @@ def best_bandwidth(pairs: pd.DataFrame) -> float:
 
     def error(bandwidth: float) -> float:
         kernel = observed(pairs, bandwidth)
-        chances = np.maximum(kernel.chances(kernel.parents), 1e-300)
-        np.fill_diagonal(chances, 0)
         logs = np.log(kernel.recruits)
-        return float(np.square(logs - logs @ chances / chances.sum(axis=0)).sum())
+
+        def predicted(places: Array) -> Array:
+            chances = np.maximum(kernel.chances(kernel.parents[places]), 1e-300)
+            chances[places, np.arange(len(places))] = 0
+            return logs @ chances / chances.sum(axis=0)
+
+        return float(np.square(logs - kernel.in_shares(predicted, np.arange(len(logs)))).sum())
 
     return float(min(np.geomspace(0.1, 5, 35), key=error))
 

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from catchrule.settings import Array
 
 _TRIAL_RECRUITS = np.geomspace(1e-6, 1e14, 121)[:, None]
 _LEAST_SSB = 1e-9
+_MOST_CHANCES = 250_000  # year classes × replicates that a kernel weighs at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,15 +161,24 @@ class Observed(Curve):
         weights = np.exp(distance.min(axis=0) - distance)
         return weights / weights.sum(axis=0)
 
+    def in_shares(self, work: Callable[..., Array], *by_replicate: Array) -> Array:
+        """`work` on so few replicates at a time that their chances take little memory."""
+        shares = np.size(by_replicate[0]) * len(self.parents) // _MOST_CHANCES + 1
+        parts = (np.array_split(np.atleast_1d(each), shares) for each in by_replicate)
+        return np.concatenate(list(map(work, *parts)))
+
     def __call__(self, ssb: Array) -> Array:
         if np.isinf(self.bandwidth):
             return np.full_like(ssb, self.recruits.mean())
-        return (self.recruits[:, None] * self.chances(ssb)).sum(axis=0)
+        return self.in_shares(lambda s: (self.recruits[:, None] * self.chances(s)).sum(axis=0), ssb)
 
     def draw(self, ssb: Array, uniform: Array) -> Array:
         if np.isinf(self.bandwidth):
             return self.recruits[(uniform * len(self.recruits)).astype(int)]
-        return self.recruits[(self.chances(ssb).cumsum(axis=0)[:-1] < uniform).sum(axis=0)]
+        return self.recruits[self.in_shares(self._pick, *np.broadcast_arrays(ssb, uniform))]
+
+    def _pick(self, ssb: Array, uniform: Array) -> Array:
+        return (self.chances(ssb).cumsum(axis=0)[:-1] < uniform).sum(axis=0)
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         low, high = (np.full_like(ssb_per_recruit, r) for r in self.recruits[[0, -1]])

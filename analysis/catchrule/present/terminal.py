@@ -60,7 +60,8 @@ def show_published(folder: Path) -> None:
     from catchrule.evaluation.results import Results  # late, so that --help stays quick
     from catchrule.performance.choice import CHOICE_TABLES
 
-    results = Results.read(folder, only=(*CHOICE_TABLES, "index_advice", "summary"))
+    shown = (*CHOICE_TABLES, "index_advice", "summary", "risk_by_year", "performance")
+    results = Results.read(folder, only=shown)
     _show_summary(_rows(results.tables.get("summary")))
     show_advice(results)
     show_replicates(folder, results.record)
@@ -123,6 +124,7 @@ def show_advice(results: "Results") -> None:
 def _show_decision(found: "Findings") -> None:
     """A fishery has a row for each measure, with the stock that fares worst."""
     from catchrule.present.findings import VERDICTS
+    from catchrule.present.rebuilding import rebuilding
 
     rows = found.choice.rows
     title = f"{found.record['name']}: risk over the {found.standard.horizon} horizon"
@@ -140,14 +142,19 @@ def _show_decision(found: "Findings") -> None:
         "Worst\nrisk" if len(found.scenarios) > 1 else "Risk": ("worst_risk", found.risk),
         "Overall\nyield (t)": ("overall_catch", _number),
         "Mean\nchange": ("catch_variation", "{:.0%}".format),
-        "Verdict": ("worst_verdict", str),
     }
+    if rebuilt := rebuilding(found):
+        columns["Years to\nrebuild"] = ("rebuilding", "{:.1f}".format)
+        rows = rows.assign(rebuilding=rebuilt.years.reindex(rows.index))
+    columns["Verdict"] = ("worst_verdict", str)
     shown = rows.assign(
         label=rows.index.map(found.numbered),
         overall_catch=rows["overall_catch"].mask(rows["unfished"]),
         worst_verdict=rows["worst_verdict"].map(VERDICTS),
     )
     show_table(title, _rows(shown), columns)
+    if rebuilt:
+        say(rebuilt.meaning)
 
 
 def show_stock(tables: Mapping[str, Sequence[Row]]) -> None:

@@ -198,9 +198,9 @@ def _rule_entry(tuned: bool) -> Schema:
     for rule in BUILT_IN:
         fields = rule.model_fields
         own = reference(f"rule.{rule.key()}")
-        then: Schema = {"allOf": [own]} | only([*keys, *fields])
+        then: Schema = {"allOf": [own, only([*keys, *fields])]}
         if tuned:
-            then["properties"] = {"search": {"allOf": [own]} | only(fields)}
+            then["properties"] = {"search": {"allOf": [own, only(fields)]}}
         elif required := [name for name, field in fields.items() if field.is_required()]:
             then["required"] = required
         chosen = {"required": ["rule"], "properties": {"rule": choice([rule.key()])}}

@@ -40,8 +40,8 @@ def by_name(schema: Schema) -> Schema:
 
 
 def only(keys: Iterable[str]) -> Schema:
-    """An editor shows this keyword YAML's merge key too."""
-    return {"propertyNames": {"enum": [*keys, "<<"]}}
+    """Unlike propertyNames, this lets an editor follow YAML's merged keys."""
+    return {"properties": {key: {} for key in keys}, "additionalProperties": False}
 
 
 def any_case(words: Iterable[str]) -> str:
