@@ -5,6 +5,7 @@ The unit u is the time per element of numpy.exp on 8,000 doubles, taken in the s
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -141,17 +142,34 @@ def childrens_time():
     return sum(os.times()[2:4]) if os.name == "posix" else time.perf_counter()
 
 
+def against_papermill(folder, *options, before=lambda: None):
+    bare = Path(folder, "bare.ipynb")
+    cells = [nbformat.v4.new_code_cell("import pandas, seaborn")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), bare)
+    papermill = partial(command, "papermill", bare, bare, "-k", "python3", "-l", "python")
+
+    def ours():
+        before()
+        words = ("report", *options, "--out", folder, "--engine", "embedded", "--jobs", 1)
+        command("catchrule", *words, env=os.environ | {"CATCHRULE_CACHE": f"{folder}/.cache"})
+
+    return best(ours, clock=childrens_time) / best(papermill, clock=childrens_time)
+
+
 def report():
     """North Sea cod to HTML and PDF, without the cache"""
     with tempfile.TemporaryDirectory() as folder:
-        bare = Path(folder, "bare.ipynb")
-        cells = [nbformat.v4.new_code_cell("import pandas, seaborn")]
-        nbformat.write(nbformat.v4.new_notebook(cells=cells), bare)
-        papermill = partial(command, "papermill", bare, bare, "-k", "python3", "-l", "python")
-        words = ("report", "north-sea-cod", "--out", folder, "--engine", "embedded", "--no-cache")
-        ours = partial(command, "catchrule", *words, "--jobs", 1)
-        ratio = best(ours, clock=childrens_time) / best(papermill, clock=childrens_time)
+        ratio = against_papermill(folder, "north-sea-cod", "--no-cache")
     return ratio, "≤ 4", "times a bare papermill run"
+
+
+def cached_report():
+    """The same from the cache, after an edit of notes.md"""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as stocks:
+        stock = shutil.copytree("stocks/north-sea-cod", Path(stocks, "cod"))
+        edit = lambda: (stock / "notes.md").write_text(f"Edited at {time.time()}.")  # noqa: E731
+        ratio = against_papermill(folder, stock, before=edit)  # the first run fills the cache
+    return ratio, "≤ 1.5", "times a bare papermill run"
 
 
 def two_cores():
@@ -226,7 +244,7 @@ def scaling():
 
 
 CASES = (ices, f_scan, multi_annual, xsa, fishery, report, two_cores, compilation, memory, scaling)
-CASES += (sam_refit, sam_cold, predation)
+CASES += (sam_refit, sam_cold, predation, cached_report)
 
 if __name__ == "__main__":
     os.chdir(Path(__file__).resolve().parents[1])

@@ -15,6 +15,7 @@ from typer.core import TyperCommand
 
 import catchrule
 from catchrule.errors import CatchruleError, InputError, suggest
+from catchrule.lean import trim_process
 from catchrule.present import terminal
 from catchrule.scratch import clear_abandoned
 
@@ -415,6 +416,8 @@ def _leaving_nothing() -> Iterator[None]:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    if arguments is None:  # the command itself, and not a call from another program
+        trim_process()
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe may not take every letter
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -9,6 +9,7 @@ from typing import Any
 from catchrule import site
 from catchrule.errors import CatchruleError, InputError, suggest
 from catchrule.files.staging import write_files
+from catchrule.lean import trim_process
 from catchrule.present import terminal
 from catchrule.project import find_stock
 from catchrule.publish.cells import default_parameters
@@ -88,6 +89,7 @@ def _take_parameters(path: Path) -> dict[str, Any]:
 
 def main() -> None:
     """The arguments are the files that Quarto has made, if it rendered notebooks."""
+    trim_process()
     try:
         for output in sys.argv[1:]:
             one_notebook(Path(output))

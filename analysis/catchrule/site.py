@@ -200,7 +200,7 @@ def _publish(
 ) -> None:
     if _is_stored(folder):
         notebook = _stored_kind(folder, parameters)
-        parameters = {"stored": folder}
+        parameters = {"stored": folder, "cache": parameters["cache"]}
     else:
         notebook = notebook_for(folder)
         parameters = {"stock": folder, **parameters}

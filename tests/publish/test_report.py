@@ -71,7 +71,7 @@ def test_the_kernel_is_ours_takes_data_and_relays_progress(project, monkeypatch)
     (project / "kernels/python3").mkdir(parents=True)
     (project / "kernels/python3/kernel.json").write_text('{"argv": ["false"], "language": "c"}')
     monkeypatch.setenv("JUPYTER_PATH", str(project))
-    for module in ("ipykernel_launcher", "colorsys"):
+    for module in ("catchrule", "ipykernel", "colorsys"):
         (project / f"{module}.py").write_text("raise SystemExit('shadowed')")
     bars = []
     monkeypatch.setattr(progress, "_send", lambda *event: bars.append(event[1:]))

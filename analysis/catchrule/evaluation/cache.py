@@ -33,11 +33,11 @@ _room: dict[Path, int] = {}  # by cache, the bytes that we may write before meas
 
 
 @cache
-def code_hash() -> str:
+def code_hash(leaving_out: tuple[str, ...] = _NOT_NUMERICAL) -> str:
     """Of our own source, whatever its line ends."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     for path in sorted(package.rglob("*.py"), key=Path.as_posix):
-        if path.relative_to(package).parts[0] not in _NOT_NUMERICAL:
+        if path.relative_to(package).parts[0] not in leaving_out:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 

@@ -47,6 +47,10 @@ def has_expressions(source: str) -> bool:
     return _EXPRESSION.search(source) is not None
 
 
+def expressions(source: str) -> list[str]:
+    return _EXPRESSION.findall(source)
+
+
 def fill(source: str, names: dict[str, Any]) -> str:
     """Markdown with each `{python} expression` replaced by its value, as text.
 

@@ -12,7 +12,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -26,16 +25,24 @@ from catchrule.rounding import as_given
 WIDTH = 6.7  # inches: the PDF's text
 SMALL = 9.0  # points: the least that can be read when a figure is 380 px wide
 # Okabe and Ito's palette, as seaborn has it, with the colours that differ most coming first.
-COLOURS = [sns.color_palette("colorblind").as_hex()[i] for i in (0, 3, 2, 4, 1, 9, 5, 7)]
+COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#de8f05", "#56b4e9", "#ca9161", "#949494"]
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BROWN, GREY = COLOURS
 INK = "#1b1f23"
 DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
-VERDICT_MARKS = {  # the shape says it too
+VERDICT_MARKS: dict[str, dict[str, Any]] = {  # the shape says it too
     "precautionary": {"color": BLUE, "marker": "o"},
     "borderline": {"color": ORANGE, "marker": "D"},
     "not precautionary": {"color": RED, "marker": "X"},
 }
-_THEME = sns.axes_style("ticks") | {
+_THEME = {  # after seaborn's "ticks" style, since importing seaborn takes over a second
+    **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], ".15"),
+    **dict.fromkeys(["xtick.color", "ytick.color"], ".15"),
+    **dict.fromkeys(["figure.facecolor", "axes.facecolor", "patch.edgecolor"], "white"),
+    "patch.force_edgecolor": True,
+    "lines.solid_capstyle": "round",
+    "grid.color": ".8",
+    "axes.grid": False,
+    "axes.axisbelow": True,
     "font.family": "DejaVu Sans",
     "font.size": 9.5,
     "text.parse_math": False,
@@ -79,6 +86,12 @@ class Drawing(Figure):
 
         if shell := get_ipython():
             shell.events.register("post_execute", show)
+
+
+def in_force() -> dict[str, str]:
+    """The settings of matplotlib that a `canvas` would have."""
+    given = matplotlib.rcParams
+    return {key: str(_THEME.get(key, given[key])) for key in given if key != "backend"}
 
 
 def canvas(

@@ -1,6 +1,7 @@
 """What Quarto's cells mean and papermill does not know: options, and inline expressions."""
 
 import ast
+import hashlib
 import json
 import re
 from contextlib import suppress
@@ -15,6 +16,9 @@ OPTION = re.compile(r"^#\s?\| ?(.*)\n?", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"^(\w+) *(?::[^=\n]*)?= *(.*)", re.MULTILINE)
 _PROSE = "catchrule-prose"  # the key under which a Markdown cell's attachments wait
 _SKIP = "skip-execution"  # a tag that nbclient honours
+_FIGURE = re.compile(r"report\.(\w+_figures?)\(\)")
+_RECALL = "__import__('importlib').import_module('catchrule.present.pictures').show_figure"
+_RECALLING = re.compile(rf"\A{re.escape(_RECALL)}\(report, '(\w+)', '\w+'\)\Z")
 
 
 def mapping(source: str) -> dict[str, Any]:
@@ -51,6 +55,29 @@ def takes_parameter(notebook: Path, name: str) -> bool:
     return name in default_parameters(notebook)
 
 
+def recall_figures(notebook: Any, shipped: Path) -> None:
+    """Have the figures' cells look in the cache, if all code cells are the `shipped` notebook's.
+
+    A cell of the user's own could change what a figure shows, in ways that no key could follow.
+    """
+    cells = json.loads(shipped.read_text(encoding="utf-8"))["cells"] if shipped.is_file() else []
+    ours = {"".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"}
+    code = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]
+    if any(cell.source not in ours for cell in code):
+        return
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    runs = [cell.source for cell in code] + literate.expressions(prose)
+    key = hashlib.sha256(json.dumps(runs).encode()).hexdigest()
+    for cell in code:
+        if figure := _FIGURE.fullmatch(cell.source):
+            cell.source = f"{_RECALL}(report, '{figure[1]}', '{key}')"
+
+
+def as_written(source: str) -> str:
+    """A code cell as it was before `recall_figures`."""
+    return _RECALLING.sub(r"report.\1()", source)
+
+
 def prepared(notebook: Any) -> Any:
     """For papermill: Markdown with expressions becomes code that fills them in."""
     for cell in notebook.cells:
@@ -72,9 +99,10 @@ def show_filled(source: str, names: dict[str, Any]) -> None:
     display({"text/markdown": literate.fill(source, names)}, metadata={_PROSE: True}, raw=True)
 
 
-def with_prose_filled(notebook: Any) -> Any:
-    """Once executed, those cells are Markdown again."""
+def restored(notebook: Any) -> Any:
+    """Once executed, the prose is Markdown again, and the code is as it was written."""
     for cell in notebook.cells:
+        cell.source = as_written(cell.source)
         if _PROSE in cell.metadata:
             [filled] = (out for out in cell.pop("outputs") if _PROSE in out.get("metadata", ()))
             del cell["execution_count"]

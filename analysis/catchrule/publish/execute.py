@@ -19,6 +19,7 @@ from nbclient.exceptions import DeadKernelError
 
 from catchrule.errors import CannotPersistError, CatchruleError, InputError
 from catchrule.progress import relayed
+from catchrule.project import SHIPPED
 from catchrule.publish import cells
 from catchrule.publish.sources import outside_stocks
 from catchrule.scratch import scratch_folder
@@ -41,7 +42,10 @@ def execute(
     with relayed() as relay:
         for starts_left in reversed(range(_STARTS)):
             try:
-                notebook = cells.prepared(_tagged(deepcopy(content) or _read(path)))
+                notebook = _tagged(deepcopy(content) or _read(path))
+                if data.get("cache"):
+                    cells.recall_figures(notebook, SHIPPED / "reports" / path.name)
+                notebook = cells.prepared(notebook)
                 notebook = _run(notebook, data, {**environment, **relay})
                 break
             except papermill.PapermillExecutionError as error:
@@ -60,7 +64,7 @@ def execute(
             if output.output_type == "error":
                 raise _failure(path, output.ename, output.evalue, cell.source)
     notebook.metadata.papermill["input_path"] = path.name  # and not a copy of the notebook
-    return cells.with_prose_filled(notebook)
+    return cells.restored(notebook)
 
 
 def _plain(value: Any) -> Any:
@@ -98,7 +102,7 @@ def _failure(path: Path, kind: str, message: str, source: str) -> Exception:
         return InputError(message)
     if kind == CatchruleError.__name__:
         return CatchruleError(message)
-    start = cells.OPTION.sub("", source).strip().partition("\n")[0][:60]
+    start = cells.OPTION.sub("", cells.as_written(source)).strip().partition("\n")[0][:60]
     fault = f"{kind}: {' '.join(message.split())}"
     return CatchruleError(f"{path} failed in the cell that starts `{start}`: {fault}")
 
@@ -142,7 +146,7 @@ def _manager(
     spec = KernelSpec(
         language="python",
         argv=[
-            *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"),
+            *(sys.executable, "-m", "catchrule.publish.kernel", "-f", "{connection_file}"),
             "--InteractiveShellApp.ignore_cwd=True",
             "--HistoryManager.enabled=False",
             "--log-level=CRITICAL",  # a normal shutdown can log an error

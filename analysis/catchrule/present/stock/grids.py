@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 
@@ -90,6 +89,8 @@ def _value_panels(
     found: StockFindings, panels: list[style.Axes], rows: pd.DataFrame, shape: tuple, written: bool
 ) -> str:
     """Yield and change, deeper where better. Returns what the shades mean."""
+    import seaborn as sns  # late, as only a grid of rules needs it
+
     greens = sns.light_palette("#7fd4bb", as_cmap=True)
     catch = rows["mean_catch"]
     variation = rows["catch_variation"].where(rows.index.isin(found.choice.fishing.index))
