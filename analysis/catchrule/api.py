@@ -20,7 +20,7 @@ from catchrule.evaluation.results import (
 )
 from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers
-from catchrule.files.staging import Keep, staged
+from catchrule.files.staging import Keep, refuse_open_files, staged
 from catchrule.progress import warn
 from catchrule.project import find_stock, has_predation, is_fishery
 from catchrule.rules.library import Plugin
@@ -88,6 +88,9 @@ def run(
     workers = Workers(jobs, scheduler, cache)
     plugins = list(plugins)
     load, _, evaluate = _steps(stock)
+    if out is not None:
+        target = Path(out, find_stock(stock).name)
+        refuse_open_files(_beside(target) if _is_published(target) else target)
     subject = load(stock, overrides, plugins, scan=_scanner(workers))
     if not replicate_tables:
         return _saved(evaluate(subject, workers), plugins, out)
@@ -298,6 +301,10 @@ def _is_published(folder: Path) -> bool:
     return any((folder / name).is_file() for name in _REPORT_FILES)
 
 
+def _beside(target: Path) -> Path:
+    return target.with_name(target.name + UNPUBLISHED)
+
+
 def _written(results: Results, target: Path, keep: Keep) -> Results:
     """In `target`, or beside it if it holds a report, which only another report may replace."""
     try:
@@ -306,7 +313,7 @@ def _written(results: Results, target: Path, keep: Keep) -> Results:
                 raise _PublishedError
             results.write(folder)
     except _PublishedError:
-        beside = target.with_name(target.name + UNPUBLISHED)
+        beside = _beside(target)
         warn(f"The report in {target} is left as it is. These tables go to {beside}.")
         return _written(results, beside, keep)
     return replace(results, folder=target)

@@ -1,5 +1,6 @@
 import errno
 import json
+import math
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -8,8 +9,17 @@ from pathlib import Path
 
 import pytest
 
+import catchrule
 from catchrule.errors import CatchruleError, InputError
-from catchrule.files.staging import MANIFEST, WORKROOM, staged, write_files
+from catchrule.files import renaming
+from catchrule.files.staging import (
+    MANIFEST,
+    WORKROOM,
+    own_files,
+    refuse_open_files,
+    staged,
+    write_files,
+)
 
 OLD = {"index.html": "old", "report.pdf": "old", "tables/a.csv": "old"}
 NEW = {"index.html": "new", "tables/a.csv": "new", "tables/b.csv": "new"}
@@ -162,3 +172,60 @@ def test_no_file_is_replaced_unless_all_can_be_drafted(tmp_path):
     with pytest.raises(OSError):
         write_files({tmp_path / name: b"new" for name in ("index.html", "new", "report.pdf/x")})
     assert read(tmp_path) == OLD
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """By open file, the pauses until it is closed. Windows moves neither it nor a folder above."""
+    files = {}
+
+    def as_on_windows(move):
+        def moving(source, destination):
+            for file in (file for file, pauses in files.items() if pauses > 0):
+                if file.is_relative_to(source) or file == destination:
+                    raise PermissionError(errno.EACCES, "The file is being used by another process")
+            return move(source, destination)
+
+        return moving
+
+    def pause(_):
+        files.update({file: pauses - 1 for file, pauses in files.items()})
+
+    monkeypatch.setattr(Path, "rename", as_on_windows(Path.rename))
+    monkeypatch.setattr(Path, "replace", as_on_windows(Path.replace))
+    monkeypatch.setattr(renaming, "sleep", pause)
+    monkeypatch.setattr(renaming, "FOLDERS_MOVE", False)
+    return files
+
+
+@pytest.mark.parametrize("command", [catchrule.report, catchrule.run])
+def test_an_open_file_is_named_before_the_work_starts(tmp_path, held, command):
+    publish(tmp_path / "celtic-sea-cod", {"tables/a.csv": "old"})
+    held[tmp_path / "celtic-sea-cod/tables/a.csv"] = math.inf
+    with pytest.raises(CatchruleError, match=r"a\.csv is open in another program"):
+        command("celtic-sea-cod", overrides={"a key that the work would refuse": 1}, out=tmp_path)
+
+
+def test_a_file_that_is_held_briefly_is_waited_for(target, held):
+    held[target / "report.pdf"] = 3
+    refuse_open_files(target)
+    held[target / "report.pdf"] = 3
+    publish(target, NEW)
+    held[target / "index.html"] = 3
+    write_files({target / "index.html": b"newer"})
+    assert read(target) == NEW | {"index.html": "newer"}
+
+
+def test_a_file_that_is_opened_during_the_work_leaves_the_old_report(target, held):
+    held[target / "report.pdf"] = math.inf
+    with pytest.raises(CatchruleError, match="Close any of its files"):
+        publish(target, NEW)
+    assert read(target) == OLD
+
+
+@pytest.mark.parametrize(("files", "keep"), [({}, True), (OLD, False)])
+def test_an_open_file_that_does_not_change_is_no_hindrance(target, held, files, keep):
+    held[target / "report.pdf"] = math.inf
+    publish(target, files | {"index.html": "new links"}, keep=keep)
+    assert read(target) == OLD | {"index.html": "new links"}
+    assert set(own_files(target)) == set(OLD)

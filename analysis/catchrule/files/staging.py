@@ -14,6 +14,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from catchrule.errors import CatchruleError, InputError
+from catchrule.files import renaming
+from catchrule.files.renaming import patiently
 
 MANIFEST = ".catchrule.json"
 WORKROOM = ".catchrule"
@@ -34,7 +36,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(contents[path])
         for path, draft in drafts.items():
-            draft.replace(path)
+            patiently(draft.replace, path)
     except BaseException:
         for path in (*drafts.values(), *new):
             with suppress(OSError):
@@ -144,12 +146,14 @@ def own_files(target: Path) -> dict[str, str]:
     }
 
 
+def refuse_open_files(target: Path) -> None:
+    """Before the work: whether another program holds a file that the run is to replace."""
+    renaming.refuse_open(target / name for name in own_files(target.resolve()))
+
+
 def _plan(folder: Path, target: Path, keep: bool, inside: bool) -> Moves:
-    """Complete `folder` with the kept files and a manifest, and list the renames to make."""
+    """Complete `folder` with a manifest, and list the renames to make."""
     old = own_files(target)
-    for name in old.keys() - _files(folder) if keep else ():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(target / name, folder / name)
     new = {name: _digest(folder / name) for name in sorted(_files(folder))}
     in_the_way = {name for name in new.keys() - old.keys() if os.path.lexists(target / name)}
     for name in sorted(in_the_way):
@@ -158,18 +162,23 @@ def _plan(folder: Path, target: Path, keep: bool, inside: bool) -> Moves:
                 f"{target / name} was not written by catchrule, or has been edited since, so it "
                 "is left alone. Move or rename it, or choose another output folder."
             )
-    _write(folder / MANIFEST, {"files": new})
+    listed = {**old, **new} if keep else new
+    _write(folder / MANIFEST, {"files": dict(sorted(listed.items()))})
     aside = folder.with_name("previous")
     if not inside and not target.exists():
         return [(folder, target)]
-    if not inside and _holds_only(target, set(old)) and not Path.cwd().is_relative_to(target):
+    whole = renaming.FOLDERS_MOVE and not (inside or keep or Path.cwd().is_relative_to(target))
+    if whole and _holds_only(target, set(old)):
         shutil.copymode(target, folder)
         return [(target, aside), (folder, target)]
-    # Among other people's files: all the old go before any new come, and the front page is
-    # there only while everything that it links to is.
-    leaving = sorted({*old, *in_the_way, MANIFEST}, key=_arrival, reverse=True)
+    # File by file: all the old go before any new come, and the front page is there only while
+    # everything that it links to is. What does not change is not moved, as it may be open.
+    same = {name for name, digest in old.items() if listed.get(name) == digest}
+    if len(same) < len(old) and _FRONT_PAGE in new:
+        same.discard(_FRONT_PAGE)
+    leaving = sorted({*old, *in_the_way, MANIFEST} - same, key=_arrival, reverse=True)
     return [(target / name, aside / name) for name in leaving if (target / name).exists()] + [
-        (folder / name, target / name) for name in sorted({*new, MANIFEST}, key=_arrival)
+        (folder / name, target / name) for name in sorted({*new, MANIFEST} - same, key=_arrival)
     ]
 
 
@@ -188,7 +197,7 @@ def _write(path: Path, content: object) -> None:
         json.dump(content, file, indent=1)
         file.flush()
         os.fsync(file.fileno())
-    draft.replace(path)
+    patiently(draft.replace, path)
 
 
 def _move_all(moves: Moves, work: Path) -> None:
@@ -196,7 +205,7 @@ def _move_all(moves: Moves, work: Path) -> None:
     _write(work / _JOURNAL, [[os.path.relpath(path, work) for path in move] for move in moves])
     for source, destination in moves:
         destination.parent.mkdir(parents=True, exist_ok=True)
-        source.rename(destination)
+        patiently(source.rename, destination)
     (work / _JOURNAL).unlink()
 
 
@@ -211,7 +220,7 @@ def _recover(work: Path, target: Path) -> None:
             put_aside = destination.is_relative_to(work) and source.is_relative_to(target)
             if put_aside or (source.is_relative_to(work) and _untouched(destination, target)):
                 source.parent.mkdir(parents=True, exist_ok=True)
-                destination.rename(source)
+                patiently(destination.rename, source)
         journal.unlink()
     shutil.rmtree(work, ignore_errors=True)
 
