@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 SHIPPED = ("analysis", "reports", "stocks", "_quarto.yml", "pyproject.toml", "README.md")
+SHIPPED += ("_metadata.yml",)
 
 
 def test_a_wheel_built_from_a_git_url_makes_a_report(tmp_path):

@@ -11,19 +11,62 @@ from catchrule.errors import CatchruleError, InputError, suggest
 from catchrule.files.staging import write_files
 from catchrule.lean import trim_process
 from catchrule.present import terminal
+from catchrule.progress import warn
 from catchrule.project import find_stock
+from catchrule.publish import preview
 from catchrule.publish.cells import default_parameters
 from catchrule.publish.navigation import FRONT_PAGE, standing_alone
-from catchrule.publish.report import build_report, finish_site
-from catchrule.publish.sources import find_notebook
+from catchrule.publish.report import build_report, finish_site, render_page
+from catchrule.publish.sources import find_notebook, find_pages
+from catchrule.publish.summary import renew_summary
+
+_MOST_BUILDS = 3  # in case a notebook itself writes among the project's files
 
 
-def whole_site(shown: Path) -> None:
-    """Build the site, and copy it to the folder that Quarto serves, and empties at will."""
-    built = site.report(engine="quarto")
-    if shown.resolve() != built:
-        shutil.copytree(built, shown, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".catch*"))
-    terminal.say(f"Wrote {built / FRONT_PAGE}")
+def project(shown: Path, made: list[Path]) -> None:
+    """Follow Quarto's pass over the project, which has left the files `made` in `shown`."""
+    root, out = Path.cwd().resolve(), Path(site.SITE).resolve()
+    frame = shown / preview.FRAME
+    preview.drop_resources(root, shown)
+    if shown == out:  # against advice, but Quarto's drafts need not be in the way
+        for draft in made:
+            draft.unlink()
+    elif frame in made:
+        os.utime(frame, (0, 0))  # so that the next preview starts with a render
+    try:
+        if not made or frame in made:
+            _whole_site(root)
+            terminal.say(f"Wrote {out / FRONT_PAGE}")
+        else:
+            _pages(made, out)
+    finally:
+        if out.is_dir():
+            preview.show_site(out, shown)
+
+
+def _whole_site(root: Path) -> None:
+    """Quarto's preview does not notice an edit that is made during a render."""
+    for _ in range(_MOST_BUILDS):
+        before = preview.last_edit(root)
+        site.report(engine="quarto")
+        if preview.last_edit(root) == before:
+            return
+
+
+def _pages(made: list[Path], out: Path) -> None:
+    """The site has a page's HTML. Any other format goes where Quarto has put its own."""
+    sources = {source.stem: source for source in find_pages()}
+    for output in made:
+        if output.stem not in sources:
+            warn(f"{output.stem} is not one of the site's pages.")
+        elif output.suffix != ".html":
+            output.unlink(missing_ok=True)
+            if content := render_page(sources[output.stem], output.suffix[1:], "quarto"):
+                output.write_bytes(content)
+    if pages := [output.name for output in made if output.suffix == ".html"]:
+        finish_site(out, "quarto")
+        for page in filter(Path.is_file, (out / name for name in pages)):
+            terminal.say(f"Wrote {page}")
 
 
 def one_notebook(output: Path) -> None:
@@ -43,6 +86,7 @@ def one_notebook(output: Path) -> None:
     folder = out / _folder_name(name, defaults | parameters)
     formats = [*site.FORMATS, output.suffix[1:]]
     build_report(name, parameters, folder, formats, "quarto", shared=folder == out)
+    renew_summary(folder, "quarto")
     finish_site(out, "quarto")
     if output.suffix == ".html":
         way = Path(os.path.relpath(folder, output.parent)).as_posix()
@@ -94,7 +138,9 @@ def main() -> None:
         for output in sys.argv[1:]:
             one_notebook(Path(output))
         if not sys.argv[1:]:
-            whole_site(Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"]))
+            made = os.environ.get("QUARTO_PROJECT_OUTPUT_FILES", "").splitlines()
+            shown = Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"]).resolve()
+            project(shown, [Path(name).resolve() for name in made])
     except CatchruleError as error:
         terminal.say(f"Error: {error}", error=True)
         sys.exit(1)

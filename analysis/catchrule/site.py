@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from catchrule.errors import CatchruleError, InputError, suggest
+from catchrule.files.staging import refuse_open_files
 from catchrule.progress import progress
 from catchrule.project import (
     find_stock,
@@ -19,6 +20,7 @@ from catchrule.project import (
 from catchrule.publish.cells import takes_parameter
 from catchrule.publish.report import build_report, finish_site
 from catchrule.publish.sources import find_notebook
+from catchrule.publish.summary import publish_summary, renew_summary
 
 SITE = "_site"
 KINDS = ("stock", "fishery", "predation")  # the notebooks that report on a folder
@@ -80,17 +82,20 @@ def report(
     if len(stocks) == 1:
         folder = _find(stocks[0])
         _publish(folder, parameters, out, to, engine)
-        finish_site(out, engine)
+        try:
+            renew_summary(out / folder.name, engine)
+        finally:
+            finish_site(out, engine)
         return out / folder.name
 
+    refuse_open_files(out)
     folders, failures = _find_all(stocks or list(project_stocks().values()))
     failures |= _publish_all(folders, parameters, out, to, engine)
     reasons = {key: str(error) for key, error in failures.items()}
     for folder in folders:  # the summary is published, and this machine's paths are not
         reasons = {key: why.replace(f"{folder.parent}{os.sep}", "") for key, why in reasons.items()}
     done = [folder.name for folder in folders if folder.name not in failures]
-    listing = {"site": out, "stocks": done, "failures": reasons}
-    build_report("summary", listing, out, to, engine, shared=True)
+    publish_summary(out, done, reasons, to, engine)
     try:
         finish_site(out, engine)
     except CatchruleError as error:

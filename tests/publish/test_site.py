@@ -15,6 +15,7 @@ from browser import check_page, chromium, opened
 from catchrule.errors import CatchruleError
 from catchrule.files.staging import own_files, staged
 from catchrule.project import SHIPPED
+from catchrule.publish import preview, summary
 from catchrule.publish.report import build_report, finish_site
 from catchrule.publish.scaffold import init_project
 from publish.mock_report import write_notebook
@@ -141,6 +142,51 @@ def test_a_page_that_fails_is_named_and_stays_as_it_was(project):
     assert links(site / "index.html") == ["index.html", "about.html"]
 
 
+def test_the_summary_follows_a_report_whose_results_have_changed(project, monkeypatch):
+    site, made = project / "_site", []
+
+    def build(notebook, listing, target, formats, engine, shared, record):
+        made.append((listing["stocks"], listing["failures"], formats))
+        with staged(target, shared=shared) as out:
+            (out / "index.html").touch()
+            run = {"kind": "summary", **listing, **record}
+            (out / "run.json").write_text(json.dumps(run, default=str))
+
+    def report(name, risk, notes=""):
+        with staged(site / name) as out:
+            (out / "tables").mkdir()
+            (out / "tables/decision.csv").write_text(risk)
+            (out / "run.json").write_text(json.dumps({"kind": "stock", "commentary": notes}))
+        made.clear()
+        summary.renew_summary(site / name, "embedded")
+        return made
+
+    monkeypatch.setattr(summary, "build_report", build)
+    assert not report("cod", "0.04")
+    summary.publish_summary(site, ["cod"], {"hake": "A fault."}, ["html"], "embedded")
+    assert not report("cod", "0.04", notes="Only words.")
+    assert not report("ling", "0.01")
+    assert report("cod", "0.06") == [(["cod"], {"hake": "A fault."}, ["html"])]
+    assert report("hake", "0.02") == [(["cod", "hake"], {}, ["html"])]
+
+
+def test_quartos_copy_has_the_frame_and_none_of_the_data(project):
+    site, shown = project / "_site", project / "public"
+    publish(site / "cod", "Cod", "stock", "</body>")
+    files = {"stocks/cod/ages.csv": "data", "public/stocks/cod/ages.csv": "data"}
+    files |= {"public/stocks/mine.txt": "mine", f"public/{preview.FRAME}": ""}
+    for name, content in files.items():
+        (project / name).parent.mkdir(parents=True, exist_ok=True)
+        (project / name).write_text(content)
+    preview.drop_resources(project, shown)
+    preview.show_site(site, shown)
+    assert [name for name in files if not (project / name).exists()] == [
+        "public/stocks/cod/ages.csv"
+    ]
+    assert f'src="../{preview.FRAME}"' in (shown / "cod/index.html").read_text(encoding="utf-8")
+    assert "iframe" not in (site / "cod/index.html").read_text(encoding="utf-8")
+
+
 def test_a_stock_folder_has_no_pages(project):
     (project / "stock.yml").touch()
     (project / "notes.qmd").write_text("```{python}\nopen('ran', 'w')\n```")
@@ -195,3 +241,15 @@ def test_quarto_renders_one_notebook_with_its_parameters(project, engine):
     with chromium() as browser:
         check_page(browser, project / "reports/brief.html")
     assert "haddock" not in notebook.read_text()
+
+
+@pytest.mark.parametrize("engine", ["quarto"], indirect=True)
+def test_quarto_renders_one_page_into_the_site(project, engine):
+    init_project(project)
+    (project / "about.qmd").write_text("# About\n\nAfter @marchal1995.")
+    command = ["quarto", "render", "about.qmd"]
+    subprocess.run(command, env=os.environ | {"QUARTO_PYTHON": sys.executable}, check=True)
+    for folder in ("_site", ".quarto/site"):
+        page = (project / folder / "about.html").read_text(encoding="utf-8")
+        assert "Horwood" in page and "<!--site-->" in page
+    assert not (project / "_site/celtic-sea-cod").exists()

@@ -25,16 +25,17 @@ from catchrule.rounding import as_given
 WIDTH = 6.7  # inches: the PDF's text
 SMALL = 9.0  # points: the least that can be read when a figure is 380 px wide
 # Okabe and Ito's palette, as seaborn has it, with the colours that differ most coming first.
-COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#de8f05", "#56b4e9", "#ca9161", "#949494"]
+COLOURS: list[Any] = ["#0173b2", "#d55e00", "#029e73", "#cc78bc"]
+COLOURS += ["#de8f05", "#56b4e9", "#ca9161", "#949494"]
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BROWN, GREY = COLOURS
 INK = "#1b1f23"
 DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2))]
-VERDICT_MARKS: dict[str, dict[str, Any]] = {  # the shape says it too
+VERDICT_MARKS = {  # the shape says it too
     "precautionary": {"color": BLUE, "marker": "o"},
     "borderline": {"color": ORANGE, "marker": "D"},
     "not precautionary": {"color": RED, "marker": "X"},
 }
-_THEME = {  # after seaborn's "ticks" style, since importing seaborn takes over a second
+_THEME: dict[Any, Any] = {  # after the "ticks" of seaborn, which takes a second to import
     **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], ".15"),
     **dict.fromkeys(["xtick.color", "ytick.color"], ".15"),
     **dict.fromkeys(["figure.facecolor", "axes.facecolor", "patch.edgecolor"], "white"),

@@ -16,10 +16,13 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _IGNORED = """\
 _site/
 .venv/
-.quarto/
+/.quarto/
+**/*.quarto_ipynb
 .catchrule/
 .ipynb_checkpoints/
 __pycache__/
+/reports/.quarto/
+/reports/.gitignore
 /reports/*.html
 /reports/studies/*.html
 """
@@ -40,7 +43,7 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - uses: actions/checkout@v7
-      - uses: actions/setup-python@v6
+      - uses: actions/setup-python@v7
         with: {python-version: "PYTHON", cache: pip}
       - run: pip install -r requirements.txt
       - run: catchrule report
@@ -95,7 +98,7 @@ def _wheel() -> bytes:
         f"catchrule/{prefix}{path.relative_to(root).as_posix()}": path.read_bytes()
         for prefix, root, names in (
             ("", _PACKAGE, ["."]),
-            ("shipped/", SHIPPED, ["_quarto.yml", "reports", "stocks"]),
+            ("shipped/", SHIPPED, ["_quarto.yml", "_metadata.yml", "reports", "stocks"]),
         )
         for path in shipped_files(*names, root=root)
     }

@@ -27,7 +27,7 @@ _HEEDED = {
     *("filters", "lang", "papersize", "header-includes"),
     *("author", "abstract", "abstract-title", "mainfont", "fontsize", "margin", "toc-title"),
     *("bibliography", "csl", "nocite", "link-citations", "suppress-bibliography"),
-    *("reference-section-title", "jupyter", "editor", "draft"),
+    *("reference-section-title", "jupyter", "engine", "editor", "draft"),
 }
 _HEEDED_WITHIN = {
     "execute": {"echo", "output", "include"},
@@ -110,7 +110,7 @@ def for_formats(
             options["byline"] = names(options.pop("author"))
         if name == "html":
             options.pop("margin", None)
-        for key in ("title", "subtitle", "date", "website", "jupyter", "draft"):
+        for key in ("title", "subtitle", "date", "website", "jupyter", "engine", "draft"):
             options.pop(key, None)
         chosen[WRITERS[name]] = {"link-citations": True} | options
     return chosen

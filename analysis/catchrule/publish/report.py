@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from catchrule.errors import CatchruleError, InputError, suggest
-from catchrule.files.staging import own_files, staged
+from catchrule.files.staging import own_files, refuse_open_files, staged
 from catchrule.isolation import safe_variables
 from catchrule.present import literate
 from catchrule.present.inert import text
@@ -35,17 +35,19 @@ def build_report(
     engine: str = "auto",
     *,
     shared: bool = False,
+    record: Mapping[str, Any] | None = None,
 ) -> None:
     """Execute `reports/<notebook>.ipynb` and replace the report in `target`, or change nothing.
 
     The notebook gets one more parameter, `out`: the folder for its tables and run.json.
     Give files as `Path`s, which arrive as absolute strings. `shared` is for a summary whose
-    `target` also holds other reports' folders.
+    `target` also holds other reports' folders. `record` is added to run.json.
     """
     formats = _checked(formats)
     source = find_notebook(notebook)
     settings = read_settings()
     check_settings(settings, formats)
+    refuse_open_files(target)
     renderer = _first_choice(engine, target.name)
     complain = _once(target.name)
     # Papermill takes seconds to import, which a mistake found above need not wait for.
@@ -59,7 +61,8 @@ def build_report(
         def publish(renderer: Quarto | Embedded) -> None:
             named = _naming(executed, expected, str(renderer))
             _save_notebook(named, out)
-            _record_engine(renderer, out / "run.json")
+            used = {"name": renderer.name, "version": renderer.version}
+            _add_to_record(out / "run.json", {**(record or {}), "engine": used})
             with progress("Rendering"):
                 render(named, renderer, settings, formats, out, complain)
 
@@ -82,8 +85,8 @@ def finish_site(site: Path, engine: str = "auto") -> None:
             warn(f"{source.name} is not published, since the site has another {name}. Rename it.")
             continue
         try:
-            if (page := _page(source, settings, engine)) is not None:
-                pages[name] = page
+            if (page := render_page(source, "html", engine)) is not None:
+                pages[name] = page.decode().replace("\r\n", "\n")
         except CatchruleError as error:
             pages[name] = None
             failures.append(type(error)(f"{source.name}: {error}"))
@@ -93,8 +96,10 @@ def finish_site(site: Path, engine: str = "auto") -> None:
         raise type(failures[0])("\n".join(map(str, failures)))
 
 
-def _page(source: Path, settings: Mapping[str, Any], engine: str) -> str | None:
-    """The HTML of a page, or None for a draft. One without Python needs no kernel."""
+def render_page(source: Path, form: str, engine: str) -> bytes | None:
+    """A page's file in one format, or None for a draft. One without Python needs no kernel."""
+    settings = read_settings()
+    formats = _checked([form])
     complain = _once(source.name)
     if (notebook := read_page(source, complain)) is None:
         return None
@@ -107,10 +112,10 @@ def _page(source: Path, settings: Mapping[str, Any], engine: str) -> str | None:
     with scratch_folder() as folder:
 
         def publish(renderer: Quarto | Embedded) -> None:
-            render(notebook, renderer, settings, ["html"], folder, complain)
+            render(notebook, renderer, settings, formats, folder, complain)
 
         _with_fallback(publish, _first_choice(engine, source.name), engine, source.name)
-        return Path(folder, FILES["html"]).read_text(encoding="utf-8")
+        return Path(folder, FILES[form]).read_bytes()
 
 
 def _once(subject: str) -> Warn:
@@ -172,7 +177,7 @@ def _save_notebook(notebook: Any, out: Path) -> None:
     (out / "report.ipynb").write_text(content, encoding="utf-8")
 
 
-def _record_engine(renderer: Quarto | Embedded, path: Path) -> None:
+def _add_to_record(path: Path, facts: Mapping[str, Any]) -> None:
     run = json.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
-    run["engine"] = {"name": renderer.name, "version": renderer.version}
+    run.update(facts)
     path.write_text(json.dumps(run, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -48,7 +48,7 @@ def init_project(folder: str | Path) -> list[Path]:
     folder = Path(folder)
     if outside_stocks(folder.resolve()) != folder.resolve():
         raise InputError(f"{folder} is within a stock folder. Start the project somewhere else.")
-    sources = [SETTINGS_FILE, "reports"]
+    sources = [SETTINGS_FILE, "_metadata.yml", "reports"]
     # An example that the user has changed must not get our tables mixed into it.
     if not any((folder / _EXAMPLE).glob("*")):
         sources.append(_EXAMPLE)
