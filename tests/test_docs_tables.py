@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import catchrule
-from catchrule.present.summary import Site
+from catchrule.present.published import Site
 from predation.made_up_sea import write_key_run
 from sam_stock import write_sam_stock
 from table_columns import assert_documented

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import catchrule
 from catchrule.conditioning.sea import load_sea
+from catchrule.present.published import Published
 from catchrule.present.sea.report import PredationReport
-from catchrule.present.summary import Published
 from catchrule.simulation.loop import simulate
 from present.notebooks import assert_literate, manuscript
 
