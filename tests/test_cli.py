@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -116,6 +117,9 @@ def test_compare_shows_settings_inputs_and_verdicts(command, tmp_path):
         "precautionary",
         "not precautionary",
     ]
+    overall = catchrule.Results.read("new/s").decision["overall_catch"][1]
+    shown = changes.loc["result", "Constant F\xa00.3"]["new"].partition("overall yield")[2]
+    assert float(re.sub(r"[^\d.]", "", shown)) == pytest.approx(overall, rel=0.05)
     assert changes.loc["verdict", "ICES rule, Fmsy"]["old"] == "(none)"
     assert changes.loc["setting", "reference_points.blim"].tolist() == ["1500.0", "7000.0"]
     assert list(changes.loc["input"].index) == ["stock.yml"]

@@ -67,7 +67,9 @@ def test_the_first_page_has_the_advice_and_the_whole_decision_table(site):
 
 def test_the_pdf_has_every_section_and_nothing_of_this_machine(site):
     whole = " ".join(pages(site / "my cod" / "report.pdf"))
-    words = whole.split("Provenance", 1)[1]  # which ends the contents
+    main, _, annex = re.split(r"(Contents.*?Provenance)", whole, maxsplit=1, flags=re.DOTALL)
+    assert "Robustness" in main and "Further results" not in main  # the contents open the annex
+    words = main + annex
     titles = ["State of the stock", "Candidate rules", "Risk, yield and stability", "Robustness"]
     titles += ["Further results", "Assessment", "Basis", "Provenance"]
     for number, title in enumerate(titles, start=2):
@@ -99,11 +101,18 @@ def test_the_pages_in_a_browser(site):
             assert "Not precautionary" in verdicts.all_inner_texts()
             page.get_by_role("spinbutton").fill("90")
             assert set(verdicts.all_inner_texts()) == {"Precautionary"}
-        with opened(browser, site / "my cod" / "index.html", width=360) as page:
-            box = page.locator("#tbl-decision .scroller").bounding_box()
-            for heading in ("Rule", "Verdict", "Risk, worst scenario", "Overall yield"):
-                cell = page.locator("#tbl-decision th", has_text=heading).bounding_box()
-                assert cell["x"] + cell["width"] <= box["x"] + box["width"] <= 360, heading
+        decision = ("Rule", "Verdict", "Risk, worst scenario", "Overall yield")
+        assert_in_view(browser, site / "my cod" / "index.html", "#tbl-decision", decision)
+        assert_in_view(browser, site / "index.html", "#tbl-stocks", ("Stock", "Recommended rule"))
+
+
+def assert_in_view(browser, path, table, headings):
+    """On a phone, without scrolling sideways."""
+    with opened(browser, path, width=360) as page:
+        box = page.locator(f"{table} .scroller").bounding_box()
+        for heading in headings:
+            cell = page.locator(f"{table} th", has_text=heading).bounding_box()
+            assert cell["x"] + cell["width"] <= box["x"] + box["width"] <= 360, heading
 
 
 @pytest.mark.parametrize("name", ["stock", "summary"])

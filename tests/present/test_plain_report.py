@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from catchrule import Results
+from catchrule.present.numbers import amount
 from catchrule.present.plain import changed, without_keys
 from catchrule.present.report import StockReport
 from present.made_up import plain, run
@@ -48,7 +49,43 @@ def test_the_main_part_is_short_and_has_no_keys():
     ]
     assert not re.findall(r"[a-z]_[a-z]|[a-z]{3}\.(?!csv)[a-z]{2}", main)
     assert "Recruitment is 40% lower. The catch above the TAC is 10%, in place of 0%." in main
-    assert "recruitment.scale: 0.6" in annex
+    figures = [label for label in LABEL.findall(main) if label.startswith("fig")]
+    assert figures == ["fig-history", "fig-fans"] and "you may stop here" in main
+    assert len([label for label in LABEL.findall(annex) if label.startswith("tbl")]) <= 9
+
+
+def test_the_future_is_set_against_the_past():
+    past = cod().history.query("year > 2000")["ssb"]
+    ranges = f"In 2001–2020 the real ranges were {amount(past.min())} to {amount(past.max())} t"
+    assert plain(ranges) in parts()[0]
+
+
+def test_the_trade_offs_are_those_of_the_decision_table():
+    rules = cod().decision.query("not unfished").groupby("candidate")
+    worst, overall = rules["risk"].max(), rules["overall_catch"].first()
+    *verdicts, _, _ = StockReport(cod()).trade_off_figure().axes[0].lines
+    drawn = sorted(tuple(point) for line in verdicts for point in line.get_xydata())
+    np.testing.assert_allclose(drawn, sorted(zip(worst**0.5, overall, strict=True)))
+
+
+def test_events_are_shown_only_for_the_rules_that_had_any():
+    rules = [{"rule": "constant_f", "f": 0.1}, {"rule": "constant_catch", "catch": 50_000}]
+    table = StockReport(run(rules=rules)).events_table().report["markdown"]
+    assert re.findall(r"^\| (\d): ", plain(table), re.M) == ["2"]
+    assert "F never met its cap" in manuscript(StockReport(run(rules=rules[:1])))
+
+
+@pytest.mark.parametrize(
+    ("name", "heading"),
+    [
+        ("ages_table", "Stock weight (kg)"),
+        ("fishery_table", "Share of MSY"),
+        ("stability_table", "Between runs (t)"),
+        ("alternatives_table", "recruitment.scale: 0.6"),
+    ],
+)
+def test_the_tables_that_a_notebook_may_add(name, heading):
+    assert heading in plain(getattr(StockReport(cod()), name)().report["markdown"])
 
 
 def test_one_value_is_called_fmsy_and_recovery_has_its_year():

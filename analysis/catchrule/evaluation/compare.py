@@ -92,13 +92,13 @@ def _rows(results: Results, name: str, *columns: str) -> list[tuple[Any, ...]]:
 def _facts(folder: Path) -> Iterator[tuple[tuple[str, str], str]]:
     results = Results.read(folder)
     record = results.record
-    columns = ("stock", "scenario", "candidate", "verdict", "risk", "mean_catch")
+    columns = ("stock", "scenario", "candidate", "verdict", "risk", "overall_catch")
     decisions = _rows(results, "decision", *columns)
     for stock, scenario, candidate, verdict, *_ in decisions:
         yield ("verdict", _name(record, stock, scenario, candidate)), verdict
     for stock, scenario, candidate, _, risk, catch in decisions:
         if scenario == BASE_SCENARIO:
-            result = f"risk {100 * risk:.1f}%, yield {as_given(float(ices(catch)))} t"
+            result = f"risk {100 * risk:.1f}%, overall yield {as_given(float(ices(catch)))} t"
             yield ("result", _name(record, stock, scenario, candidate)), result
     for candidate, advice in _rows(results, "index_advice", "candidate", "advice"):
         yield ("result", candidate), f"advice {as_given(advice)} t"

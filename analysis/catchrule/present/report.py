@@ -53,6 +53,7 @@ class StockReport(AdviceReport):
 
     ranking = part(StockFindings.ranking, "decision")
     recovery_level = part(StockFindings.recovery_level, "ages")
+    recent_past = part(futures.recent_past, "ages")
     own_statistics = part(performance.own_statistics, "decision")
 
     # Sentences that branch on the results

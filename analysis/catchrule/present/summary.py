@@ -44,25 +44,26 @@ def stock_table(site: Site) -> Block | None:
     landed = rows["yield_basis"].map({"landings": " landed", "catch": ""})
     rows["catch_variation"] = [s.figures.get("catch_variation", math.nan) for s in site.stocks]
     yields = rows["overall_catch"]
+    # A phone has room for the first three.
     cells = {
         "Stock": [_link(stock) for stock in site.stocks],
-        "Status": [stock.status(_SIGNS) for stock in site.stocks],
         "Recommended rule": [_best(stock) for stock in site.stocks],
         "First TAC (t)": map(_first_tac, rows["first_tac"], rows["first_tac_change"]),
         "Risk": map(risk, rows["worst_risk"], rows["threshold"]),
         "Overall yield (t)": yields.map(amount) + landed.where(yields.notna(), ""),
         "Mean change": rows["catch_variation"].map(percent),
+        "Status": [stock.status(_SIGNS) for stock in site.stocks],
         "Files": [_files(stock.folder) for stock in site.stocks],
     }
     numbers = {
         "First TAC (t)": "first_tac",
         "Risk": "worst_risk",
         "Overall yield (t)": "overall_catch",
+        "Mean change": "catch_variation",
     }
-    numbers |= {"Mean change": "catch_variation"}
     return markup.table(
         pd.DataFrame({heading: list(values) for heading, values in cells.items()}),
-        align="lllrrrrl",
+        align="llrrrrll",
         shading={
             "Status": [-2 if stock.below_blim else 0 for stock in site.stocks],
             "Recommended rule": [-2 if stock.least_bad else 0 for stock in site.stocks],

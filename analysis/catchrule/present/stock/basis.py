@@ -108,7 +108,7 @@ def recruitment_figure(found: StockFindings) -> style.Drawing:
     """Past recruits against their parents' SSB, with the simulated curve."""
     pairs = found.tables["year_classes"].set_index("year")
     curve = found.tables["recruitment_curve"]
-    drawing, [axes] = style.canvas(2.5, left=0.55, right=1.9)
+    drawing, [axes] = style.canvas(2.3, left=0.55, right=1.9)
     given = found.record["settings"]["recruitment"]
     is_mean = given["bias_correct"] or given["model"] in ("resample", "kernel")
     name = f"{'Mean' if is_mean else 'Median'} in the model"

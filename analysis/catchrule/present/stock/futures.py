@@ -26,7 +26,10 @@ class _Column(NamedTuple):
 def recent_past(found: StockFindings, scenario: str = BASE_SCENARIO) -> pd.DataFrame:
     """The history's last years before the simulation, whose catch is what a yield counts.
 
-    It is empty for a scenario with tables of its own, as they may be on another scale.
+    Parameters
+    ----------
+    scenario : str
+        One with tables of its own has no past, as they may be on another scale.
     """
     history = found.tables["history"].set_index("year")
     own_tables = set(found.settings.scenarios.get(scenario, ())) & set(TABLE_KEYS)
@@ -71,12 +74,12 @@ def _fans(
     titles = [style.label(each.title, 75 // len(columns), 3) + each.remark for each in columns]
     top = 0.28 + 0.15 * max(title.count("\n") for title in titles)
     drawing, panels = style.canvas(
-        top + 0.6 + 1.05 * len(quantities),
+        top + 0.55 + 0.95 * len(quantities),
         len(quantities),
         len(columns),
         left=0.82,
         top=top,
-        bottom=0.6,
+        bottom=0.55,
         gap=(0.16, 0.16),
         sharex=True,
         sharey="row",

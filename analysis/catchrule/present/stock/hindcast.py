@@ -6,16 +6,25 @@ from catchrule.present.numbers import listed, ratio
 from catchrule.present.stock.findings import StockFindings
 
 
-def hindcast_outcome(found: StockFindings) -> str:
-    """A sentence on how often real SSB lay in the hindcast's band, and how far off it was."""
+def hindcast_outcome(found: StockFindings, brief: bool = False) -> str:
+    """A sentence on how often real SSB lay in the hindcast's band, and how far off it was.
+
+    Parameters
+    ----------
+    brief : bool
+        Say only how far off it was.
+    """
     scores = stock_scores(found.tables["hindcast"]).sort_values("origin")
     origins = listed(map(str, scores["origin"]))
+    ratios = listed(map(ratio, scores["ratio"]))
+    if brief:
+        return f"Tested on the past from {origins}, it gave {ratios} times the real SSB."
     years = scores["years"].sum()
     inside = years - scores["below"].sum() - scores["above"].sum()
     return (
         f"Started from the data up to {origins} and fished at the F that followed, the model’s 90% "
         f"band held the real SSB in {inside} of the {years} years that are scored, and its median "
-        f"was {listed(map(ratio, scores['ratio']))} times the real."
+        f"was {ratios} times the real."
     )
 
 
@@ -24,7 +33,7 @@ def hindcast_figure(found: StockFindings) -> style.Drawing:
     origins = found.tables["hindcast"].query("quantity == 'ssb'").groupby("origin")
     past = found.tables["history"].set_index("year")["ssb"]
     drawing, panels = style.canvas(
-        2.5, 1, len(origins), left=0.55, bottom=0.6, gap=(0.3, 0), sharey=True
+        2.2, 1, len(origins), left=0.55, bottom=0.6, gap=(0.3, 0), sharey=True
     )
     for axes, (origin, rows) in zip(panels, origins, strict=True):
         years = rows["year"]

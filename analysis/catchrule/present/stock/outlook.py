@@ -32,7 +32,7 @@ def rules_figure(found: StockFindings) -> style.Drawing | None:
     for name, own in rows.groupby("candidate", sort=False):
         shape = (tuple(own["ssb"]), tuple(own["fbar"]))
         shapes.setdefault(shape, []).append(str(found.number[name]))
-    drawing, [axes] = style.canvas(2.3, left=0.7, right=1.9)
+    drawing, [axes] = style.canvas(2.0, left=0.7, right=1.9)
     keys = []
     for place, (shape, sharing) in enumerate(list(shapes.items())[:_MOST_SHAPES]):
         name = style.label(f"{'Rules' if len(sharing) > 1 else 'Rule'} {', '.join(sharing)}", 18)
@@ -87,9 +87,11 @@ def risk_figure(found: StockFindings) -> style.Drawing:
 
 def _fronts(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The efficient rules for each cost. A failing rule's steadiness counts only if all fail."""
-    acceptable = rows[rows["verdict"] != NOT_PRECAUTIONARY]
-    contenders = {"risk": rows, "catch_variation": rows if acceptable.empty else acceptable}
-    return {cost: among[efficient(among, cost)] for cost, among in contenders.items()}
+    acceptable = rows[rows["worst_verdict"] != NOT_PRECAUTIONARY]
+    contenders = {"worst_risk": rows, "catch_variation": rows if acceptable.empty else acceptable}
+    return {
+        cost: among[efficient(among, cost, "overall_catch")] for cost, among in contenders.items()
+    }
 
 
 def efficient_rules(found: StockFindings) -> str | None:
@@ -98,25 +100,26 @@ def efficient_rules(found: StockFindings) -> str | None:
     if len(rows) < 2:
         return None
     safe, steady = (found.several(front.index) for front in _fronts(rows).values())
-    all_fail = (rows["verdict"] == NOT_PRECAUTIONARY).all()
+    all_fail = (rows["worst_verdict"] == NOT_PRECAUTIONARY).all()
     among = "" if all_fail else ", among the rules that do not fail"
     return f"Efficient for yield and risk: {safe}. For yield and steadiness{among}: {steady}."
 
 
 def trade_off_figure(found: StockFindings) -> style.Drawing | None:
-    """Yield against risk and against change in catch, if two rules or more fish."""
+    """The decision table's yield against its risk and mean change, if two rules or more fish."""
     rows = found.choice.fishing
     if len(rows) < 2:
         return None
-    drawing, panels = style.canvas(3.1, 1, 2, left=0.5, right=0.25, bottom=0.8, gap=(0.55, 0))
+    drawing, panels = style.canvas(2.8, 1, 2, left=0.5, right=0.25, bottom=0.8, gap=(0.55, 0))
     for axes, (cost, front) in zip(panels, _fronts(rows).items(), strict=True):
         _trade_off(found, axes, cost, front.sort_values(cost))
-    panels[0].set_xlabel("Risk (square-root scale)")
+    risk = "Risk, worst scenario" if len(found.scenarios) > 1 else "Risk"
+    panels[0].set_xlabel(f"{risk} (square-root scale)")
     panels[1].set_xlabel("Mean change from year to year")
     keys = [
         Line2D([], [], linestyle="", label=verdict.capitalize(), **look)
         for verdict, look in style.VERDICT_MARKS.items()
-        if verdict in set(rows["verdict"])
+        if verdict in set(rows["worst_verdict"])
     ]
     style.legend(drawing, [*keys, Line2D([], [], label="Efficient", ms=10, **_RING)])
     return drawing
@@ -126,18 +129,18 @@ def _trade_off(found: StockFindings, axes: style.Axes, cost: str, front: pd.Data
     rows = found.choice.fishing
     threshold = found.standard.threshold
     # Most rules are near no risk at all, which a square root spreads out.
-    scale: Any = np.sqrt if cost == "risk" else np.asarray
+    scale: Any = np.sqrt if cost == "worst_risk" else np.asarray
     size = 5.5 if len(rows) <= _CROWD else 3.5
-    for verdict, group in rows.groupby("verdict"):
+    for verdict, group in rows.groupby("worst_verdict"):
         look = style.VERDICT_MARKS[str(verdict)]
-        axes.plot(scale(group[cost]), group["mean_catch"], ls="", ms=size, mew=0, **look)
-    axes.plot(scale(front[cost]), front["mean_catch"], ms=1.8 * size, **_RING)
-    widest = scale(max(rows[cost].max(), 2 * threshold if cost == "risk" else 0.01))
-    low, high = rows["mean_catch"].min(), rows["mean_catch"].max()
+        axes.plot(scale(group[cost]), group["overall_catch"], ls="", ms=size, mew=0, **look)
+    axes.plot(scale(front[cost]), front["overall_catch"], ms=1.8 * size, **_RING)
+    widest = scale(max(rows[cost].max(), 2 * threshold if cost == "worst_risk" else 0.01))
+    low, high = rows["overall_catch"].min(), rows["overall_catch"].max()
     room = max(0.2 * (high - low), 0.02 * high)
     axes.set(xlim=(-0.1 * widest, 1.1 * widest), ylim=(max(low - room, 0), high + room))
-    axes.set_title(f"Mean {found.catch} ({style.tonne_axis(axes.yaxis, high)})")
-    if cost == "risk":
+    axes.set_title(f"Overall yield ({style.tonne_axis(axes.yaxis, high)})")
+    if cost == "worst_risk":
         axes.axvline(scale(threshold), color=style.RED, lw=1.1, ls=style.DASHES[1])
         ticks = [0, threshold]
         for tick in (1, 0.5, 0.2, 0.1, 0.01):
@@ -148,4 +151,4 @@ def _trade_off(found: StockFindings, axes: style.Axes, cost: str, front: pd.Data
         style.percent_axis(axes.xaxis)
     named = found.shown if len(rows) <= _CROWD else found.leaders
     places = [str(found.number[name]) if name in named else "" for name in rows.index]
-    style.name_points(axes, scale(rows[cost]), rows["mean_catch"], places)
+    style.name_points(axes, scale(rows[cost]), rows["overall_catch"], places)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY
+from catchrule.performance.risk import PRECAUTIONARY
 from catchrule.present import markup
 from catchrule.present.markup import Block, text
 from catchrule.present.numbers import amount, percent, percent_as_given, ratio, tonnes
@@ -114,9 +114,9 @@ def yield_table(found: StockFindings) -> Block:
     }
     for term in ("short", "long"):
         changes = _with_errors(found, "catch_variation", term, percent, _points)
-        catches = found.statistic("mean_catch", term)[found.shown]
+        catches = found.statistic("mean_catch", term).mask(found.rows["unfished"], 0)[found.shown]
         pairs = zip(changes, catches, strict=True)
-        cells[_heading(found, "Change", term)] = [cell if c else "–" for cell, c in pairs]
+        cells[_heading(found, "Mean change", term)] = [cell if c else "–" for cell, c in pairs]
     return found.table(cells)
 
 
@@ -136,9 +136,14 @@ def _columns(found: StockFindings, *names: str, horizon: str | None = None) -> d
     return columns
 
 
+def _parts_of_the_catch(found: StockFindings) -> list[str]:
+    parts = ["mean_landings", "mean_discards"] if found.statistic("mean_discards").any() else []
+    return [*parts, "mean_bycatch"]
+
+
 def stock_table(found: StockFindings) -> Block:
-    """Mean SSB and its spread, recovery and extinction."""
-    cells = _columns(found, "mean_ssb", "sd_ssb_within", "sd_ssb_between")
+    """Mean SSB and F, the parts of the catch, recovery and extinction."""
+    cells = _columns(found, "mean_ssb", "mean_f", *_parts_of_the_catch(found))
     year = found.year(found.standard.horizon)
     for name, when in (
         ("recovery", f" in {year}"),
@@ -151,8 +156,7 @@ def stock_table(found: StockFindings) -> Block:
 
 def fishery_table(found: StockFindings) -> Block:
     """Median yield, its parts, and F."""
-    parts = ["mean_landings", "mean_discards"] if found.statistic("mean_discards").any() else []
-    names = ["median_catch", "catch_over_msy", *parts, "mean_bycatch", "mean_f", "sd_f"]
+    names = ["median_catch", "catch_over_msy", *_parts_of_the_catch(found), "mean_f", "sd_f"]
     return found.table(_columns(found, *names))
 
 
@@ -165,9 +169,18 @@ def stability_table(found: StockFindings) -> Block:
     return found.table(cells)
 
 
-def events_table(found: StockFindings) -> Block:
-    """How often the fishery closed, a limit bound, a fit failed or a rule flagged an event."""
-    return found.table(_columns(found, *_EVENTS, *own_statistics(found), horizon="all"))
+def events_table(found: StockFindings) -> Block | None:
+    """How often the fishery closed, a limit bound, a fit failed or a rule flagged an event.
+
+    It leaves out the unfished run, and the rules under which nothing happened.
+    """
+    events = [*_EVENTS, *own_statistics(found)]
+    happened = pd.concat([found.statistic(event, "all") for event in events], axis=1).max(axis=1)
+    names = [name for name in found.shown[1:] if happened[name] > 0]
+    if not names:
+        return None
+    cells = pd.DataFrame(_columns(found, *events, horizon="all"), found.shown).loc[names]
+    return found.table(cells.to_dict("list"), names)
 
 
 def tuning_outcomes(found: StockFindings) -> str:
@@ -198,24 +211,19 @@ def _search(found: StockFindings, search: Any, tried: int) -> str:
 
 
 def robustness_summary(found: StockFindings) -> str:
-    """Sentences that group the rules by how their verdicts hold across the scenarios."""
-    verdicts = found.choice.verdicts.loc[found.choice.rules.index]
-    base = verdicts.iloc[:, 0]
-    held = verdicts.nunique(axis=1) == 1
+    """Sentences that group the rules by the scenarios in which they are precautionary."""
+    passes = found.choice.verdicts.loc[found.choice.rules.index] == PRECAUTIONARY
+    always, ever = passes.all(axis=1), passes.any(axis=1)
     groups = {
-        "Precautionary throughout": held & (base == PRECAUTIONARY),
-        "Precautionary in the base case but not in every scenario": ~held & (base == PRECAUTIONARY),
-        "Borderline throughout": held & (base == BORDERLINE),
-        "Not precautionary in any": held & (base == NOT_PRECAUTIONARY),
-        "Not clearly precautionary in the base case, with another verdict elsewhere": (
-            ~held & (base != PRECAUTIONARY)
-        ),
+        "Precautionary throughout": always,
+        "Precautionary in some scenarios only": ever & ~always,
+        "Not clearly precautionary in any": ~ever,
     }
     sentences = [
-        f"{words}: {found.several(verdicts.index[among])}."
+        f"{words}: {found.several(passes.index[among])}."
         for words, among in groups.items()
         if among.any()
     ]
-    if not (held & (base == PRECAUTIONARY)).any():
+    if not always.any():
         sentences.insert(0, "**No rule is precautionary throughout.**")
     return " ".join(sentences)

@@ -33,9 +33,6 @@ _MEANINGS = {  # of the points that advice refers to
 }
 _TONNE_NAMES = TONNE_POINTS | {"last_advice": "last advice"}
 _OTHER_NAMES = {
-    "serebryakov_safe": "Serebryakov, safe",
-    "serebryakov_minimal": "Serebryakov, minimal",
-    "serebryakov_critical": "Serebryakov, critical",
     "reference_length": "reference length",
     "harvest_rate": "harvest rate",
 }
@@ -73,7 +70,8 @@ def _ssb_against(found: StockFindings, ssb: float, name: str) -> str:
 def _f_against(found: StockFindings, f: float, name: str) -> str:
     level = found.points[name]
     just = "just " if ratio(f) == ratio(level) and abs(f - level) > 1e-9 * level else ""
-    return f"{just}{side(f, level)} {F_POINTS[name]} ({ratio(level)})"
+    limit = "its limit " if name == "flim" else ""
+    return f"{just}{side(f, level)} {limit}{F_POINTS[name]} ({ratio(level)})"
 
 
 def _stood(fact: str, comparisons: list[str]) -> str:
@@ -109,7 +107,7 @@ def history_figure(found: StockFindings) -> style.Drawing | None:
         return None
     rows, columns = (2, 2) if len(present) == 4 else (1, len(present))
     drawing, panels = style.canvas(
-        1.45 * rows + 0.55, rows, columns, left=0.5, bottom=0.55, gap=(0.55, 0.55)
+        1.25 * rows + 0.55, rows, columns, left=0.5, top=0.22, bottom=0.5, gap=(0.55, 0.55)
     )
     lines = []
     span = range(int(history.index[0]), int(history.index[-1]) + 1)
@@ -197,7 +195,8 @@ def catch_scenarios_table(found: StockFindings) -> Block | None:
         cells[f"{part.capitalize()} (t)"] = options[part].map(exact)
     if options["catch_change"].notna().any():
         cells[f"{found.catch.capitalize()} change"] = options["catch_change"].map(change)
-    cells[f"SSB {found.calendar_year(year)} (t)"] = options["ssb"].map(exact)
+    if options["ssb"].nunique() > 1:  # fishing comes before spawning
+        cells[f"SSB {found.calendar_year(year)} (t)"] = options["ssb"].map(exact)
     cells[f"SSB {found.calendar_year(year + 1)} (t)"] = options["next_ssb"].map(exact)
     cells["SSB change"] = (options["next_ssb"] / options["ssb"] - 1).map(change)
     if options["risk"].notna().any():
@@ -215,7 +214,7 @@ def yield_figure(found: StockFindings) -> style.Drawing:
     steady, scan = found.tables["equilibrium"], found.tables.get("scan")
     points = found.points
     drawing, panels = style.canvas(
-        2.55, 1, 2 if scan is None else 3, left=0.45, bottom=0.8, gap=(0.55, 0)
+        2.3, 1, 2 if scan is None else 3, left=0.45, bottom=0.8, gap=(0.55, 0)
     )
     keys = panels[0].plot(steady["fbar"], steady["catch"], color=style.INK, label="Equilibrium")
     panels[1].plot(steady["fbar"], steady["ssb"], color=style.INK)
