@@ -145,12 +145,9 @@ def stock_table(found: StockFindings) -> Block:
     """Mean SSB and F, the parts of the catch, recovery and extinction."""
     cells = _columns(found, "mean_ssb", "mean_f", *_parts_of_the_catch(found))
     year = found.year(found.standard.horizon)
-    for name, when in (
-        ("recovery", f" in {year}"),
-        ("recovery_time", ""),
-        ("extinction", f" by {year}"),
-    ):
-        cells |= {heading + when: column for heading, column in _columns(found, name).items()}
+    dates = {"recovery": f" in {year}", "recovery_time": "", "extinction": f" by {year}"}
+    for name, date in dates.items():
+        cells |= {heading + date: column for heading, column in _columns(found, name).items()}
     return found.table(cells)
 
 
