@@ -54,7 +54,7 @@ def evaluate(stock: Stock, workers: Workers) -> Results:
     rules = [candidate.rule for candidate in candidates]
     lag = stock.model.simulation.lag
     scan_stock(stock, workers)  # first, as it may lower the Fmsy that F is held against
-    judges = [_judge(stock, scenario) for scenario in stock.models]
+    judges = [judge(stock, scenario) for scenario in stock.models]
     found = by_scenario(stock.models, rules, judges, workers, stock.warnings)
     if workers.jobs is None:  # the usual hindcast is too light for them
         dismiss_workers()
@@ -78,7 +78,7 @@ def evaluate(stock: Stock, workers: Workers) -> Results:
     return Results(tables, stock_record(stock) | advice)
 
 
-def _judge(stock: Stock, scenario: str) -> StockSummary:
+def judge(stock: Stock, scenario: str) -> StockSummary:
     """Btrigger moves in proportion to a scenario's own Blim."""
     against = stock.criteria_in(scenario)
     points = stock.points.values

@@ -1,5 +1,6 @@
 """Evaluate a fishery: simulate the baseline and each measure, and make the result tables."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,7 +11,8 @@ from catchrule.conditioning.fishery import Fishery
 from catchrule.conditioning.sea import Ecosystem
 from catchrule.evaluation.advice import advice_record, cautions
 from catchrule.evaluation.batch import by_scenario
-from catchrule.evaluation.fishery_facts import stocks_table
+from catchrule.evaluation.evaluate import judge
+from catchrule.evaluation.fishery_facts import history_table, stocks_table
 from catchrule.evaluation.fishery_summaries import MONEY, FisherySummary, apparent_recruitment
 from catchrule.evaluation.record import run_record
 from catchrule.evaluation.result_tables import ResultTables, yield_groups
@@ -50,6 +52,7 @@ def evaluate(fishery: Fishery, workers: Workers) -> Results:
         stacked = pd.concat({key: own[name] for key, own in each.items()}, names=["scenario"])
         tables[name] = stacked.reset_index("scenario").reset_index(drop=True)
     tables["yield_groups"] = yield_groups(fishery.plans, found[BASE_SCENARIO])
+    tables["history"] = history_table(fishery)
     choice = Choice(tables, fishery.settings.risk)
     for name, stock in fishery.stocks.items():
         fishery.warnings += [note.about(name) for note in cautions(choice, name, stock)]
@@ -60,8 +63,7 @@ def evaluate(fishery: Fishery, workers: Workers) -> Results:
 
 
 def summariser(fishery: Fishery) -> FisherySummary:
-    criteria = tuple(stock.criteria for stock in fishery.stocks.values() if stock.criteria)
-    return FisherySummary(criteria, fishery.settings.simulation.lag)
+    return FisherySummary(tuple(judge(stock, BASE_SCENARIO) for stock in fishery.stocks.values()))
 
 
 def calendar(fishery: Fishery | Ecosystem) -> range:
@@ -71,14 +73,18 @@ def calendar(fishery: Fishery | Ecosystem) -> range:
 
 def stock_tables(fishery: Fishery | Ecosystem, found: Mapping[str, list[Any]]) -> Tables:
     """A stock's own tables, with a measure where they have a candidate."""
-    each = []
+    risk, years = fishery.settings.risk, calendar(fishery)
+    each = defaultdict(list)
     for place, stock in enumerate(fishery.stocks):
         measures = [Candidate(name, plan.rules[place]) for name, plan in fishery.plans.items()]
         summaries = {name: [s["stocks"][place] for s in own] for name, own in found.items()}
-        each.append(
-            ResultTables(stock, measures, summaries).all(fishery.settings.risk, calendar(fishery))
-        )
-    tables = {name: pd.concat([t[name] for t in each], ignore_index=True) for name in each[0]}
+        simulated = ResultTables(stock, measures, summaries)
+        for name, table in simulated.all(risk, years).items():
+            each[name].append(table)
+        each["risk_by_replicates"].append(simulated.risk_by_replicates(risk))
+        if summaries[BASE_SCENARIO][0]["kobe"]:
+            each["kobe"].append(simulated.kobe(years))
+    tables = {name: pd.concat(own, ignore_index=True) for name, own in each.items()}
     performance = tables["performance"]
     tables["performance"] = performance[[*performance.columns.drop(_MEASURED), *_MEASURED]]
     return tables

@@ -7,6 +7,7 @@ import pandas as pd
 
 from catchrule.conditioning.fishery import Fishery
 from catchrule.conditioning.stock import Stock
+from catchrule.inputs.history import COLUMNS
 from catchrule.mixed.model import MixedStock
 from catchrule.population.recruitment import Observed
 from catchrule.simulation.model import OperatingModel
@@ -16,6 +17,24 @@ def stocks_table(fishery: Fishery) -> pd.DataFrame:
     """Of the base case."""
     pairs = zip(fishery.stocks.items(), fishery.model.stocks, strict=True)
     return pd.DataFrame([{"stock": name, **_facts(own, mixed)} for (name, own), mixed in pairs])
+
+
+def history_table(fishery: Fishery) -> pd.DataFrame:
+    """Each stock's past. Its catch is what the TAC counts, as in the simulation."""
+    tables = []
+    for name, stock in fishery.stocks.items():
+        past = stock.history.reindex(columns=[*COLUMNS, "landings", "bycatch"])
+        counted = past["catch"] - past["bycatch"].fillna(0)
+        if _counts_landings(stock.model):
+            counted = past["landings"]
+        tables.append(past[COLUMNS].assign(catch=counted).reset_index(names="year"))
+        tables[-1].insert(0, "stock", name)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _counts_landings(model: OperatingModel) -> bool:
+    """Without discards, the landings are the catch."""
+    return model.schedule.yield_basis == "landings" and bool(model.schedule.has_discards)
 
 
 def _facts(own: Stock, mixed: MixedStock) -> dict[str, Any]:
@@ -28,6 +47,7 @@ def _facts(own: Stock, mixed: MixedStock) -> dict[str, Any]:
     return {
         "name": own.name,
         "blim": own.points.values["blim"],
+        "tac_counts": "landings" if _counts_landings(model) else "catch",
         "start": "assessed" if assessed else "equilibrium",
         "start_cv": model.simulation.start_cv if assessed else 0.0,
         "present_f": mixed.present_f,

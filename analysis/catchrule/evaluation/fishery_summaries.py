@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from catchrule.assessment.vpa import vpa
-from catchrule.evaluation.summaries import Summary
+from catchrule.evaluation.summaries import StockSummary, Summary
 from catchrule.mixed.gear import rates
 from catchrule.mixed.model import Deployment, MixedStock
 from catchrule.mixed.quotas import OTHER_LIMITS
 from catchrule.mixed.year import one_year_by_age
 from catchrule.performance import estimators as est
-from catchrule.performance.statistics import Criteria
 from catchrule.settings import Array
 from catchrule.simulation.trajectories import Trajectories
 
@@ -25,13 +24,13 @@ FLEET_QUANTITIES = ("effort", "landings", "discards", *MONEY)
 class FisherySummary:
     """Each stock's summary, the fleets' means, and what limited each fleet."""
 
-    criteria: tuple[Criteria, ...]  # by stock
-    lag: int
+    judges: tuple[StockSummary, ...]  # by stock
     perceived = False
 
     def __call__(self, *runs: Trajectories) -> dict[str, Any]:
         *stocks, fleets = runs
-        spans = self.criteria[0].horizons
+        spans = self.judges[0].against.horizons
+        lag = self.judges[0].lag
         horizons = {name: slice(first - 1, last) for name, (first, last) in spans.items()}
         own = [name for name in (*FLEET_QUANTITIES, "vessels") if name in fleets]
         each = [
@@ -50,13 +49,12 @@ class FisherySummary:
         return {
             "area_effort": by_area,
             "stocks": [
-                _stock(run, Summary(against, self.lag), horizons)
-                for run, against in zip(stocks, self.criteria, strict=True)
+                _stock(run, judge, horizons) for run, judge in zip(stocks, self.judges, strict=True)
             ],
             "fleets": [_fleet(series, horizons) for series in (*each, total)],
             "yield_groups": est.group_means(total["landings"].mean(axis=0)),
             "limits": {
-                name: limits[_in_force(years, self.lag)].mean(axis=0).tolist()
+                name: limits[_in_force(years, lag)].mean(axis=0).tolist()
                 for name, years in horizons.items()
             },
         }

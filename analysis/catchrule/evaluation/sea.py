@@ -12,18 +12,18 @@ from catchrule.conditioning.sea import Ecosystem, assess_sea
 from catchrule.errors import InputError
 from catchrule.evaluation.advice import advice_record, cautions
 from catchrule.evaluation.batch import by_scenario, summaries
+from catchrule.evaluation.evaluate import judge
 from catchrule.evaluation.fishery import calendar, points_table, stock_tables
 from catchrule.evaluation.record import run_record
 from catchrule.evaluation.result_tables import yield_groups
 from catchrule.evaluation.results import Results
-from catchrule.evaluation.summaries import QUANTILES, Summary
+from catchrule.evaluation.summaries import QUANTILES, StockSummary
 from catchrule.evaluation.workers import Workers
 from catchrule.inputs.sea_tables import Tables
 from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.performance.choice import Choice
 from catchrule.performance.estimators import group_means
 from catchrule.performance.ranking import Ranked
-from catchrule.performance.statistics import Criteria
 from catchrule.predation.msfor import MOST_M2
 from catchrule.predation.system import UNSETTLED, reported_age
 from catchrule.simulation.trajectories import Trajectories
@@ -36,14 +36,13 @@ _OFTEN = 0.01  # of the simulated years
 class SeaSummary:
     """Each stock's summary, with its M2 and the tonnes of it that are eaten."""
 
-    criteria: tuple[Criteria, ...]  # by stock
-    lag: int
+    judges: tuple[StockSummary, ...]  # by stock
     perceived = False
 
     def __call__(self, *runs: Trajectories) -> dict[str, Any]:
         stocks = []
-        for run, against in zip(runs, self.criteria, strict=True):
-            summary = Summary(against, self.lag)(run)
+        for run, summarise in zip(runs, self.judges, strict=True):
+            summary = summarise(run)
             for name in ("m2", "eaten"):
                 quantiles = Ranked(run[name]).quantiles(list(QUANTILES.values()))
                 summary["quantiles"][name] = quantiles.tolist()
@@ -53,8 +52,9 @@ class SeaSummary:
 
 
 def summariser(sea: Ecosystem) -> SeaSummary:
-    criteria = tuple(stock.criteria for stock in sea.stocks.values() if stock.criteria)
-    return SeaSummary(criteria, sea.settings.simulation.lag)
+    """With no chance that F is above Fmsy, which moves with the predators."""
+    judges = (judge(stock, BASE_SCENARIO) for stock in sea.stocks.values())
+    return SeaSummary(tuple(replace(each, fmsy=None) for each in judges))
 
 
 def assess(folder: str | Path, overrides: Mapping[str, Any] | None) -> Results:

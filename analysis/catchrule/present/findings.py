@@ -19,6 +19,7 @@ from catchrule.present.markup import Block, code, text
 from catchrule.present.parts import Report, part, section
 from catchrule.rounding import GAP
 
+MOST_DRAWN = 3  # candidates or scenarios side by side in a figure
 _MOST_RUNS = 24  # of rule numbers in a sentence
 _MOST_NAMED = 12  # measures in a sentence
 _SCENARIOS_ACROSS = 3  # in one table, beside the base case
@@ -68,6 +69,11 @@ class Findings:
     def shown(self) -> list[str]:
         """The candidates that have a row in a table."""
         return list(self.choice.rows.index)
+
+    @property
+    def leaders(self) -> list[str]:
+        """The candidates that a reader most needs to see."""
+        return self.choice.ranked()[:MOST_DRAWN] or self.shown
 
     @cached_property
     def number(self) -> dict[str, int]:
@@ -191,6 +197,13 @@ def quota_range(advice: pd.DataFrame) -> str:
     return f"{numbers.between(numbers.exact(low), numbers.exact(high))}{GAP}t"
 
 
+def shades(values: pd.Series) -> list[int]:
+    """From 1 for the lowest to the deepest for the highest, and none where a value is missing."""
+    reach = values.max() - values.min()
+    place = (values - values.min()) / reach if reach > 1e-9 else 0 * values + 0.5
+    return (1 + (markup.DEEPEST_SHADE - 1) * place).round().fillna(0).astype(int).tolist()
+
+
 def alternatives_table(found: Findings) -> Block | None:
     """The settings that each scenario changes."""
     heading = "What differs from the base case"
@@ -207,19 +220,25 @@ def robustness_tables(found: Findings) -> list[Block]:
     base, *others = found.scenarios
     tables = []
     for number, start in enumerate(range(0, len(others), _SCENARIOS_ACROSS), 1):
-        cells, shading = {}, {}
-        for scenario in (base, *others[start : start + _SCENARIOS_ACROSS]):
-            heading = "Base case" if scenario == base else f"“{scenario}”"
-            rows = found.choice.under(scenario).loc[found.shown]
-            cells[heading] = [
-                f"{VERDICTS[row.verdict]} ({found.risk(row.risk)}), "
-                f"{numbers.tonnes(row.mean_catch)}"
-                for row in rows.itertuples()
-            ]
-            shading[heading] = list(rows["verdict"].str.capitalize().map(markup.VERDICT_SHADES))
-        table = found.table(cells, align="l" * (len(cells) + 1), shading=shading)
-        tables.append(table.about("", str(number)))
+        cases = {
+            "Base case" if scenario == base else f"“{scenario}”": found.choice.under(scenario)
+            for scenario in (base, *others[start : start + _SCENARIOS_ACROSS])
+        }
+        tables.append(verdicts_table(found, cases).about("", str(number)))
     return tables
+
+
+def verdicts_table(found: Findings, cases: Mapping[str, pd.DataFrame]) -> Block:
+    """A column of verdict, risk and yield for each of these decision tables."""
+    cells, shading = {}, {}
+    for heading, decision in cases.items():
+        rows = decision.loc[found.shown]
+        cells[heading] = [
+            f"{VERDICTS[row.verdict]} ({found.risk(row.risk)}), {numbers.tonnes(row.mean_catch)}"
+            for row in rows.itertuples()
+        ]
+        shading[heading] = list(rows["verdict"].str.capitalize().map(markup.VERDICT_SHADES))
+    return found.table(cells, align="l" * (len(cells) + 1), shading=shading)
 
 
 class AdviceReport(Report):

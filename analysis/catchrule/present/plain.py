@@ -84,6 +84,12 @@ def without_keys(words: str) -> str:
     return capital(plain) if (plain := _KEY_OR_NAME.sub(named, words)) != words else words
 
 
+def warnings_table(warnings: list[str]) -> Block | None:
+    heading = "Warnings" if len(warnings) > 1 else "Warning"
+    frame = pd.DataFrame({heading: map(without_keys, warnings)})
+    return markup.table(frame, shading={heading: [-2] * len(warnings)})
+
+
 def _words(key: str) -> str:
     return " ".join(_JARGON.get(word, word) for word in re.split("[._]", key))
 
@@ -105,7 +111,7 @@ def changed(key: str, value: Any, base: Any) -> str:
     if of_one := _OF_ONE_STOCK.fullmatch(key):
         return f"For {of_one[1]}: {changed(of_one[2], value, base)}"
     if key.startswith("predators."):
-        return f"There are {_value(value)} times as many of {key.removeprefix('predators.')}."
+        return f"The numbers of {key.removeprefix('predators.')} are multiplied by {_value(value)}."
     name = _NAMES.get(key, f"the {_words(key)}")
     if value is None:
         fate = "fitted to the past" if key in _FITTED else "left at its default"
@@ -114,6 +120,8 @@ def changed(key: str, value: Any, base: Any) -> str:
     if numbers and key in _MULTIPLIED and base and value != base:
         size = change(abs(value / base - 1)).removeprefix("+")
         return f"{capital(_MULTIPLIED[key])} is {size} {'higher' if value > base else 'lower'}."
+    if key in _MULTIPLIED and base is None:
+        return f"{capital(_MULTIPLIED[key])} is multiplied by {_value(value)}."
     if key.endswith(".years") and isinstance(value, list | int):
         years = "–".join(map(str, value)) if isinstance(value, list) else f"the last {value} years"
         return f"{capital(name)} is {years}."

@@ -1,7 +1,7 @@
 """A stock's report: the parts that reports/stock.ipynb calls."""
 
 from catchrule.evaluation.results import Results
-from catchrule.present import plain
+from catchrule.present import plain, replicates
 from catchrule.present.findings import AdviceReport
 from catchrule.present.parts import part, section
 from catchrule.present.stock import (
@@ -94,7 +94,7 @@ class StockReport(AdviceReport):
     kobe_figure = part(chances.kobe_figure, "kobe")
     scenarios_table = part(plain.scenarios_table, "decision")
     scenario_figure = part(futures.scenario_figure, "decision")
-    replicates_figure = part(chances.replicates_figure, "risk_by_replicates")
+    replicates_figure = part(replicates.replicates_figure, "risk_by_replicates")
     stock_table = part(performance.stock_table, "decision")
     fishery_table = part(performance.fishery_table, "decision")
     stability_table = part(performance.stability_table, "decision")

@@ -7,22 +7,45 @@ import pandas as pd
 
 from catchrule.inputs.fishery_settings import ALL_FLEETS, BASELINE
 from catchrule.performance.risk import NOT_PRECAUTIONARY
-from catchrule.present import markup, recommendation
+from catchrule.present import recommendation
 from catchrule.present.fishery.findings import FisheryFindings, relative
 from catchrule.present.markup import Block, text
+from catchrule.present.measures import advice
 from catchrule.present.numbers import amount, listed, percent, tonnes
 
-_MOST_RISK_COLUMNS = 4
+_FAR = 0.1  # of a TAC, for a catch to differ from it
 
 
 def headline(found: FisheryFindings) -> str:
     """The paragraphs on next year's TACs, the choice of measure, its cost, and those that fail."""
     return recommendation.paragraphs(
         recommendation.opening(found),
+        [*_expected_catch(found), *_cost(found)],
         recommendation.reasons(found),
-        [*_cost(found), *_early(found)],
-        [found.standard_in_words(), *recommendation.failures(found), *_baseline(found)],
+        [*advice.failures(found), *_baseline(found)],
+        advice.short_term(found),
     )
+
+
+def _expected_catch(found: FisheryFindings) -> Iterator[str]:
+    """In a mixed fishery a TAC can be far from what is caught."""
+    if found.choice.favoured is None:
+        return
+    catches = []
+    for stock in found.stocks:
+        tac = found.decision(stock)["first_tac"][found.favourite]
+        catch = found.median(stock, "catch")[found.first_year]
+        if abs(catch - tac) > _FAR * tac:
+            share = f" ({catch / tac:.0%} of its TAC)" if tac else ""
+            catches.append(f"{tonnes(catch)} of {text(stock)}{share}")
+    if not catches:
+        return
+    yield f"**The catch would differ from the TAC:** about {listed(catches)}."
+    limits = found.base("limits")
+    own = limits[(limits["candidate"] == found.favourite) & (limits["horizon"] == "short")]
+    shares = own.groupby("limit")["share"].mean()[found.stocks]
+    if shares.max() > 0.5:
+        yield f"Most often the fleets stop when their quota of {text(shares.idxmax())} runs out."
 
 
 def _baseline(found: FisheryFindings) -> Iterator[str]:
@@ -48,9 +71,13 @@ def _cost(found: FisheryFindings) -> Iterator[str]:
         moves = "leaves landings as they were"
     year = found.calendar_year(found.first_year)
     yield f"Against the baseline, {found.short(found.favourite)} {moves} in {year}."
-    yield f"Landings are {_break_even(found, 'landings')}."
-    if found.priced:
-        yield f"{found.earnings} is {_break_even(found, 'profit')}."
+    landings = _break_even(found, "landings")
+    if not found.priced:
+        yield f"Landings are {landings}."
+    elif (profit := _break_even(found, "profit")) == landings:
+        yield f"Landings and {found.earnings.lower()} are {landings}."
+    else:
+        yield f"Landings are {landings}. {found.earnings} is {profit}."
 
 
 def _break_even(found: FisheryFindings, quantity: str) -> str:
@@ -60,43 +87,13 @@ def _break_even(found: FisheryFindings, quantity: str) -> str:
     return f"at or above the baseline's from {found.calendar_year(year)} on"
 
 
-def _early(found: FisheryFindings) -> Iterator[str]:
-    risks = {stock: found.decision(stock)["short_risk"][found.favourite] for stock in found.stocks}
-    limit = found.standard.threshold
-    high = [f"{found.risk(risk)} for {text(name)}" for name, risk in risks.items() if risk > limit]
-    if high and found.standard.horizon != "short":
-        yield f"In {found.span('short')} the risk is {listed(high)}."
-
-
 def decision_table(found: FisheryFindings) -> Block:
-    """Each measure's risks, landings, discards, profit and verdict."""
-    worst, horizon = found.choice.rows, found.standard.horizon
-    risks = {"Highest risk": worst["risk"]}
-    if len(found.stocks) <= _MOST_RISK_COLUMNS:
-        risks = {f"Risk, {stock}": found.decision(stock)["risk"] for stock in found.stocks}
-    if len(found.scenarios) > 1:
-        risks["Risk, worst scenario"] = worst["worst_risk"]
-    gains = {"Overall landings (t)": worst["overall_catch"], "Landings (t)": worst["mean_catch"]}
-    weights = gains | {"Discards (t)": found.of_fleet(ALL_FLEETS, horizon, "discards")}
-    columns = {name: values.map(found.risk) for name, values in risks.items()}
-    columns |= {name: values.map(amount) for name, values in weights.items()}
+    """Each measure's verdict, risk, landings, discards and profit."""
+    horizon = found.standard.horizon
+    further: advice.Columns = {
+        "Discards (t)": (found.of_fleet(ALL_FLEETS, horizon, "discards"), amount)
+    }
     if found.priced:
-        heading = f"{found.earnings} ({found.money_unit})"
-        gains[heading] = found.of_fleet(ALL_FLEETS, horizon, "profit")
-        columns[heading] = gains[heading].map(found.money)
-    return found.table(
-        columns | {"Verdict": worst["worst_verdict"].str.capitalize()},
-        align="l" + "r" * len(columns) + "l",
-        shading={name: _shades(values) for name, values in gains.items()},
-        sort={name: list(values) for name, values in (risks | weights | gains).items()},
-        verdicts=markup.Verdicts(
-            list(worst["worst_risk"]), list(worst["worst_risk_se"]), found.standard.threshold
-        ),
-    )
-
-
-def _shades(values: pd.Series) -> list[int]:
-    """Deeper for each tenth nearer the highest."""
-    if values.max() <= 0:
-        return [0] * len(values)
-    return [max(3 - int(10 * (1 - value / values.max())), 0) for value in values]
+        profit = found.of_fleet(ALL_FLEETS, horizon, "profit")
+        further[f"{found.earnings} ({found.money_unit})"] = (profit, found.money)
+    return advice.decision_table(found, "landings", further)

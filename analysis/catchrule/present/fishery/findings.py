@@ -9,10 +9,12 @@ from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
 from catchrule.inputs.fishery_settings import ALL_FLEETS, BASELINE, FisherySettings
 from catchrule.present import numbers
-from catchrule.present.findings import Findings
+from catchrule.present.measures.findings import MeasureFindings
+
+TERMS = ("short", "long")  # the horizons that tables show
 
 
-class FisheryFindings(Findings):
+class FisheryFindings(MeasureFindings):
     """Of the base case."""
 
     def __init__(self, results: Results) -> None:
@@ -24,11 +26,8 @@ class FisheryFindings(Findings):
             )
         self.require_whole_record()
         self.settings = FisherySettings.model_validate(self.record["settings"])
-        self.facts = self.base("stocks").set_index("stock")
-        self.stocks = list(self.facts.index)
         self.fleets = list(self.base("catchability")["fleet"].unique())
         self.measures = self.shown = [BASELINE, *self.settings.measures]
-        self.first_year = self.calendar[self.settings.simulation.lag]
         self.priced = bool(self.settings.prices)
         # Without costs the tables' profit is only revenue, and a reader must not take it for more.
         self.earnings = "Profit" if self.settings.has_costs else "Revenue"
@@ -40,26 +39,17 @@ class FisheryFindings(Findings):
         return self.base(table).set_index(keys)["value"].sort_index()
 
     def of_stock(self, stock: str, horizon: str, statistic: str) -> pd.Series:
-        """By measure, as are the next three."""
+        """By measure, as are the next two."""
         return self._stock_values[stock, horizon, statistic].loc[self.measures]
 
     def of_fleet(self, fleet: str, horizon: str, quantity: str) -> pd.Series:
         return self._fleet_values[fleet, horizon, f"mean_{quantity}"].loc[self.measures]
-
-    def decision(self, stock: str) -> pd.DataFrame:
-        table = self.base("decision")
-        return table[table["stock"] == stock].set_index("candidate")
 
     def transition(self, fleet: str, quantity: str) -> pd.DataFrame:
         """The baseline's row is empty."""
         table = self.base("transition")
         rows = table[(table["fleet"] == fleet) & (table["quantity"] == quantity)]
         return rows.set_index("candidate").reindex(self.measures)
-
-    @property
-    def favourite(self) -> str:
-        """The measure that the advice is about."""
-        return self.choice.favoured or BASELINE
 
     @cached_property
     def _money(self) -> tuple[float, str]:

@@ -1,68 +1,32 @@
-"""The tables and figures of what each measure does to the stocks, the fleets and the quotas."""
+"""The tables and figures of what each measure does to the stocks and the fleets."""
 
 import pandas as pd
 
 from catchrule.inputs.fishery_settings import ALL_FLEETS, BASELINE
-from catchrule.present import markup, style
-from catchrule.present.fishery.findings import FisheryFindings, relative
+from catchrule.present import style
+from catchrule.present.fishery.findings import TERMS, FisheryFindings, relative
 from catchrule.present.markup import Block, text
-from catchrule.present.numbers import MISSING, amount, change, exact, percent
+from catchrule.present.numbers import MISSING, amount, change, exact, percent, ratio
 from catchrule.rounding import GAP
 
-_TERMS = ("short", "long")
-_UNLIMITED = "nothing"  # in the column `limit`
 _MOST_PANELS = 12
 
 
-def _drawn(found: FisheryFindings) -> list[str]:
-    return list(dict.fromkeys([BASELINE, found.favourite]))
-
-
-def measures_drawn(found: FisheryFindings) -> str:
-    """The names of the measures in `biomass_figure`."""
-    return " and ".join(map(found.short, _drawn(found)))
-
-
-def biomass_figure(found: FisheryFindings) -> style.Drawing:
-    """Each stock's SSB under the baseline, and under the measure that the advice names."""
-    stocks, shown = found.stocks, _drawn(found)
-    columns = min(len(stocks), 3)
-    drawing, panels = style.panels(len(stocks), columns, 1.9, 0.75, bottom=0.65, gap=(0.65, 0.6))
-    table = found.base("trajectories")
-    for axes, stock in zip(panels, stocks, strict=True):
-        own = table[(table["stock"] == stock) & (table["quantity"] == "ssb")]
-        own = own[own["candidate"].isin(shown)]
-        handles = []
-        for number, measure in enumerate(shown):
-            band = own[own["candidate"] == measure]
-            look = style.line(2 * number) | {"linestyle": style.DASHES[3 * number]}
-            axes.fill_between(
-                band["year"], band["q05"], band["q95"], color=look["color"], alpha=0.16, lw=0
-            )
-            handles += axes.plot(band["year"], band["q50"], label=style.label(measure, 28), **look)
-        handles += style.reference_lines(axes, {"Blim": found.facts["blim"][stock]})
-        unit = style.tonne_axis(axes.yaxis, own["q95"].max())
-        axes.set(title=style.label(stock, 22), ylabel=f"SSB ({unit})", ylim=(0, None))
-        style.year_axis(axes.xaxis, 3)
-    style.legend(drawing, handles)
-    return drawing
-
-
 def stock_tables(found: FisheryFindings) -> list[Block]:
-    """For each stock, its risk, yield and stability under each measure."""
+    """For each stock, its risk, catch and stability under each measure."""
     forms = {
         "Risk": (found.standard.statistic, found.risk),
-        "Yield (t)": ("mean_catch", amount),
-        "Change": ("catch_variation", percent),
+        "Catch (t)": ("mean_catch", amount),
+        "Mean change": ("catch_variation", percent),
     }
     tables = []
     for stock, facts in found.facts.iterrows():
         columns = {
             f"{heading}, {term}": found.of_stock(stock, term, statistic).map(form)
             for heading, (statistic, form) in forms.items()
-            for term in _TERMS
+            for term in TERMS
         }
-        columns["Fbar, long"] = [f"{f:.2f}" for f in found.of_stock(stock, "long", "mean_f")]
+        columns["F, long"] = found.of_stock(stock, "long", "mean_f").map(ratio)
         subject = f"{text(facts['name'])} (Blim {exact(facts['blim'])}{GAP}t):"
         tables.append(found.table(columns).about(subject, stock))
     return tables
@@ -152,55 +116,19 @@ def _signed(number: str) -> str:
 def fleet_tables(found: FisheryFindings) -> list[Block]:
     """For all fleets and for each, the landings, discards and profit under each measure."""
     profit = {found.earnings: ("profit", found.money)} if found.priced else {}
-    forms = {"Landed": ("landings", amount), "Discards": ("discards", amount), **profit}
+    forms = {"Landings": ("landings", amount), "Discards": ("discards", amount), **profit}
     tables = []
     for fleet in [ALL_FLEETS, *found.fleets] if len(found.fleets) > 1 else found.fleets:
         columns = {
             f"{heading}, {term}": found.of_fleet(fleet, term, quantity).map(form)
             for heading, (quantity, form) in forms.items()
-            for term in _TERMS
+            for term in TERMS
         }
         if len(found.measures) > 1 and fleet != ALL_FLEETS:
             turning = _turning(found, fleet, "profit" if found.priced else "landings")
             columns |= {name.capitalize(): turning[name] for name in ("first year", "break even")}
         tables.append(found.table(columns).about(f"{text(fleet)}:", fleet))
     return tables
-
-
-def uptake_table(found: FisheryFindings) -> Block:
-    """The catch over and under each stock's TAC, as a share of it."""
-    columns = {}
-    for stock in found.stocks:
-        tac = found.of_stock(stock, "all", "mean_tac")
-        for side in ("over", "under"):
-            gap = found.of_stock(stock, "all", f"mean_{side}_tac")
-            columns[f"{stock}, {side}"] = [_share(share) for share in map(relative, gap, tac)]
-    return found.table(columns)
-
-
-def _share(fraction: float) -> str:
-    """Of a TAC, so 100% is no special value."""
-    return f"{fraction:.0%}" if fraction > 0.5 else percent(fraction)
-
-
-def limits_table(found: FisheryFindings) -> Block | None:
-    """What most often stops each fleet, under the measures in which anything does."""
-    table = found.base("limits")
-    table = table[table["limit"] != _UNLIMITED]
-    stopped = set(table.loc[table["share"] > 0, "candidate"])
-    rows = []
-    for (measure, fleet), own in table.groupby(["candidate", "fleet"], sort=False):
-        if measure in stopped:
-            cells = (_commonest(own[own["horizon"] == term]) for term in _TERMS)
-            rows.append((measure if fleet == found.fleets[0] else "", fleet, *cells))
-    frame = pd.DataFrame(rows, columns=["Measure", "Fleet", "Short term", "Long term"])
-    return markup.table(frame, align="llll")
-
-
-def _commonest(rows: pd.DataFrame) -> str:
-    top = rows[rows["share"] >= 0.005].nlargest(2, "share")
-    pairs = zip(top["limit"], top["share"], strict=True)
-    return ", ".join(f"{limit}{GAP}{percent(share)}" for limit, share in pairs) or "nothing"
 
 
 def apparent_recruitment_table(found: FisheryFindings) -> Block | None:

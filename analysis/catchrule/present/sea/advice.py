@@ -12,25 +12,27 @@ from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTION
 from catchrule.present import markup, recommendation
 from catchrule.present.findings import VERDICTS
 from catchrule.present.markup import Block, text
-from catchrule.present.numbers import amount, count, exact, listed, percent, ratio
+from catchrule.present.measures import advice
+from catchrule.present.numbers import amount, count, exact, listed, listed_if, percent
 from catchrule.present.sea.findings import SeaFindings
 from catchrule.rounding import GAP, as_given
 
-_MOST_RISK_COLUMNS = 4
+_MOST_CHANGES = 12  # rows of the table of verdicts that change
 _MOST_NAMED = 3  # stocks or prey in one place
 
 
 def headline(found: SeaFindings) -> str:
-    """The paragraphs on next year's TACs, the choice of measure, and those that fail."""
+    """The paragraphs on next year's TACs with the answer on predation, and on the choice."""
     return recommendation.paragraphs(
-        recommendation.opening(found),
+        [*recommendation.opening(found), _lead(found), *_own_risks(found)],
         recommendation.reasons(found),
-        [found.standard_in_words(), *recommendation.failures(found)],
+        advice.failures(found),
+        advice.short_term(found),
     )
 
 
 def answer(found: SeaFindings) -> str:
-    """Whether what is safe with M held fixed is still safe with predation."""
+    """In which cases what is safe with M held fixed is not so with predation, and the reverse."""
     return recommendation.paragraphs(_losses(found), _gains(found))
 
 
@@ -38,25 +40,49 @@ def _fished(found: SeaFindings) -> pd.DataFrame:
     return found.compared[~found.compared["unfished"]]
 
 
-def _losses(found: SeaFindings) -> Iterator[str]:
+def _safe_alone(found: SeaFindings) -> pd.DataFrame:
     rows = _fished(found)
-    safe = rows[rows["verdict_fixed"] == PRECAUTIONARY]
-    lost = safe[safe["verdict"] == NOT_PRECAUTIONARY]
-    unsure = safe[safe["verdict"] == BORDERLINE]
-    out_of = f"out of {len(safe)} that passed with M held fixed"
+    return rows[rows["verdict_fixed"] == PRECAUTIONARY]
+
+
+def _lead(found: SeaFindings) -> str:
+    verdicts = set(_safe_alone(found)["verdict"])
+    rule = "rule that is precautionary for a stock alone"
+    if not verdicts:
+        return "**No rule that fishes is precautionary even for a stock alone.**"
+    if NOT_PRECAUTIONARY in verdicts:
+        return f"**A {rule} is not always so with predation.**"
+    if BORDERLINE in verdicts:
+        return f"**A {rule} may be borderline with predation,** but none clearly fails."
+    return f"**Every {rule} is still so with predation,** in the cases that were tried."
+
+
+def _own_risks(found: SeaFindings) -> Iterator[str]:
+    if (name := found.choice.favoured) is None:
+        return
+    highest = found.compared[found.compared["candidate"] == name][["risk", "risk_fixed"]].max()
+    yield (
+        f"Under {found.short(name)}, the highest risk is {found.risk(highest['risk'])} with "
+        f"predation, and {found.risk(highest['risk_fixed'])} with natural mortality (M) held fixed."
+    )
+
+
+def _losses(found: SeaFindings) -> Iterator[str]:
+    safe = _safe_alone(found)
     if safe.empty:
-        yield "**No rule that fishes is safe even with M held fixed.**"
-    elif len(lost):
-        yield "**A rule that is safe for a stock alone is not always safe with predation.**"
-        yield f"It fails in {count(len(lost), 'case')}, {out_of}."
-        yield from _examples(found, lost, "rises")
-    elif len(unsure):
-        yield "**No rule that is safe for a stock alone clearly fails with predation.**"
-        yield f"But it is borderline in {count(len(unsure), 'case')}, {out_of}."
-        yield from _examples(found, unsure, "rises")
-    else:
-        yield "**Every rule that is safe for a stock alone is still safe with predation,**"
-        yield "in the cases that were tried."
+        yield "No case with fishing passes with M held fixed."
+        return
+    lost, unsure = (safe[safe["verdict"] == each] for each in (NOT_PRECAUTIONARY, BORDERLINE))
+    outcomes = {f"fails in {len(lost)}": len(lost), f"is borderline in {len(unsure)}": len(unsure)}
+    yield f"With M held fixed, a rule that fishes passes in {count(len(safe), 'case')}."
+    yield f"With predation it {listed_if(outcomes) or 'passes in all'} of them."
+    if len(lost) > 1 and len(found.scenarios) > 1 and lost["scenario"].nunique() == 1:
+        yield f"All those failures are in {_place(lost['scenario'].iloc[0])}."
+    yield from _examples(found, lost if len(lost) else unsure, "rises")
+
+
+def _place(scenario: str) -> str:
+    return "the base case" if scenario == BASE_SCENARIO else f"the scenario “{text(scenario)}”"
 
 
 def _gains(found: SeaFindings) -> Iterator[str]:
@@ -73,7 +99,7 @@ def _examples(found: SeaFindings, rows: pd.DataFrame, moves: str) -> Iterator[st
     rows = rows.assign(gap=(rows["risk"] - rows["risk_fixed"]).abs())
     largest = rows.sort_values("gap", ascending=False, kind="stable").drop_duplicates("stock")
     for row in largest.head(_MOST_NAMED).itertuples():
-        where = "the base case" if row.scenario == BASE_SCENARIO else f"“{text(row.scenario)}”"
+        where = _place(row.scenario)
         yield (
             f"For {text(row.stock)} under {found.short(row.candidate)}, in {where}, the risk "
             f"{moves} from {found.risk(row.risk_fixed)} to {found.risk(row.risk)}."
@@ -83,25 +109,22 @@ def _examples(found: SeaFindings, rows: pd.DataFrame, moves: str) -> Iterator[st
 
 
 def decision_table(found: SeaFindings) -> Block:
-    """Each measure's risks, yield and verdict, with predation."""
-    worst = found.choice.rows
-    base = found.base("decision").pivot(index="candidate", columns="stock", values="risk")
-    risks = {"Highest risk": worst["risk"]}
-    if len(found.stocks) <= _MOST_RISK_COLUMNS:
-        risks = {f"Risk, {stock}": base.loc[worst.index, stock] for stock in found.stocks}
-    if len(found.scenarios) > 1:
-        risks["Risk, worst scenario"] = worst["worst_risk"]
-    yields = {"Overall yield (t)": worst["overall_catch"], "Yield (t)": worst["mean_catch"]}
-    columns = {name: values.map(found.risk) for name, values in risks.items()}
-    columns |= {name: values.map(amount) for name, values in yields.items()}
-    return found.table(
-        columns | {"Verdict": worst["worst_verdict"].str.capitalize()},
-        align="l" + "r" * len(columns) + "l",
-        sort={name: list(values) for name, values in (risks | yields).items()},
-        verdicts=markup.Verdicts(
-            list(worst["worst_risk"]), list(worst["worst_risk_se"]), found.standard.threshold
-        ),
-    )
+    """Each measure's verdict, risk and yield with predation, and its risk with M held fixed."""
+    fixed = found.compared.groupby("candidate")["risk_fixed"].max()
+    return advice.decision_table(found, "yield", {"Highest risk, M fixed": (fixed, found.risk)})
+
+
+def changes_table(found: SeaFindings) -> Block | None:
+    """The cases whose verdict predation changes: the 12 whose risk changes most."""
+    rows = found.compared[found.compared["verdict"] != found.compared["verdict_fixed"]]
+    if rows.empty:
+        return None
+    gaps = (rows["risk"] - rows["risk_fixed"]).abs()
+    shown = rows.loc[gaps.nlargest(_MOST_CHANGES).index]
+    table = _compared(found, shown, {"Stock": shown["stock"]})
+    if len(shown) < len(rows):
+        return table.about(f"{len(shown)} of {len(rows)} are shown.", "largest")
+    return table
 
 
 def comparison_tables(found: SeaFindings) -> list[Block]:
@@ -109,41 +132,23 @@ def comparison_tables(found: SeaFindings) -> list[Block]:
     tables = []
     for number, (stock, rows) in enumerate(found.compared.groupby("stock", sort=False), 1):
         rows = rows.sort_values("candidate", key=lambda c: c.map(found.number), kind="stable")
-        columns: dict[str, Any] = {"Scenario": rows["scenario"].replace(BASE_SCENARIO, "Base case")}
-        shading = {}
-        for heading, end in (("M fixed", "_fixed"), ("Predation", "")):
-            verdicts = rows[f"verdict{end}"]
-            risks = rows[f"risk{end}"].map(found.risk)
-            columns[heading] = verdicts.map(VERDICTS) + f"{GAP}(" + risks + ")"
-            shading[heading] = list(verdicts.str.capitalize().map(markup.VERDICT_SHADES))
-        columns["Yield, M fixed (t)"] = rows["mean_catch_fixed"].map(amount)
-        columns["Yield, predation (t)"] = rows["mean_catch"].map(amount)
-        table = found.table(columns, list(rows["candidate"]), align="llllrr", shading=shading)
         subject = f"{text(stock)} (Blim {exact(found.facts['blim'][stock])}{GAP}t):"
-        tables.append(table.about(subject, str(number)))
+        tables.append(_compared(found, rows, {}).about(subject, str(number)))
     return tables
 
 
-def record_table(found: SeaFindings) -> Block | None:
-    """Each stock's SSB, catch and F in the past, beside those under the favoured measure."""
-    history = found.tables["history"]
-    past = history.groupby("stock")
-    recent = history[history["year"].isin(found.diet_years)].groupby("stock")
-    rows = found.base("performance")
-    rows = rows[
-        (rows["candidate"] == found.favourite) & (rows["horizon"] == found.standard.horizon)
-    ]
-    future = rows.pivot(index="stock", columns="statistic", values="value")
-    columns = {
-        "SSB, recent (t)": recent["ssb"].mean().map(amount),
-        "SSB, highest (t)": past["ssb"].max().map(amount),
-        "SSB, future (t)": future["mean_ssb"].map(amount),
-        "Catch, recent (t)": recent["catch"].mean().map(amount),
-        "Catch, future (t)": future["mean_catch"].map(amount),
-        "Fbar, recent": recent["fbar"].mean().map(ratio),
-        "Fbar, future": future["mean_f"].map(ratio),
-    }
-    return markup.table(pd.DataFrame(columns).loc[found.stocks].reset_index(names="Stock"))
+def _compared(found: SeaFindings, rows: pd.DataFrame, first: dict[str, Any]) -> Block:
+    columns = first | {"Scenario": rows["scenario"].replace(BASE_SCENARIO, "Base case")}
+    shading = {}
+    for heading, end in (("M fixed", "_fixed"), ("Predation", "")):
+        verdicts = rows[f"verdict{end}"]
+        risks = rows[f"risk{end}"].map(found.risk)
+        columns[heading] = verdicts.map(VERDICTS) + f"{GAP}(" + risks + ")"
+        shading[heading] = list(verdicts.str.capitalize().map(markup.VERDICT_SHADES))
+    align = "l" * (len(columns) + 1) + "rr"
+    columns["Catch, M fixed (t)"] = rows["mean_catch_fixed"].map(amount)
+    columns["Catch, predation (t)"] = rows["mean_catch"].map(amount)
+    return found.table(columns, list(rows["candidate"]), align=align, shading=shading)
 
 
 def diet_table(found: SeaFindings) -> Block | None:

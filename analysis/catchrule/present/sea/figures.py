@@ -1,6 +1,4 @@
-"""SSB and M2 over time, and who eats whom."""
-
-from typing import Any
+"""M2 over time, and who eats whom."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +6,7 @@ from matplotlib.axes import Axes
 
 from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.present import style
+from catchrule.present.measures import futures
 from catchrule.present.numbers import amount
 from catchrule.present.sea.findings import SeaFindings
 
@@ -23,32 +22,9 @@ def _panels(count: int, legend_rows: int) -> tuple[style.Drawing, list[Axes]]:
     return style.panels(count, columns, height, foot + 0.1, bottom=foot, gap=(0.7, 0.6))
 
 
-def _band(axes: Axes, rows: pd.DataFrame, name: str, number: int) -> list[Any]:
-    """The first is shaded, and any other outlined."""
-    look = style.line(number)
-    if number:
-        axes.plot(rows["year"], rows[["q05", "q95"]], lw=0.8, **look)
-    else:
-        axes.fill_between(rows["year"], rows["q05"], rows["q95"], alpha=0.18, lw=0, **look)
-    return axes.plot(rows["year"], rows["q50"], label=name, **look)
-
-
-def biomass_figure(found: SeaFindings) -> style.Drawing:
-    """Each stock's past SSB, and its future under the favoured measure in both models."""
-    drawing, panels = _panels(len(found.stocks), 1)
-    history = found.tables["history"]
-    for axes, stock in zip(panels, found.stocks, strict=True):
-        past = history[history["stock"] == stock]
-        keys = axes.plot(past["year"], past["ssb"], color=style.INK, lw=1.1, label="MSVPA")
-        models = (("trajectories", "With predation", 0), ("trajectories_fixed_m", "M fixed", 2))
-        for table, name, number in models:
-            keys += _band(axes, found.band(table, stock, "ssb", BASE_SCENARIO), name, number)
-        keys += style.reference_lines(axes, {"Blim": found.facts["blim"][stock]})
-        unit = style.tonne_axis(axes.yaxis, axes.get_ylim()[1])
-        axes.set(title=style.label(stock, 22), ylabel=f"SSB ({unit})", ylim=(0, None))
-        style.year_axis(axes.xaxis, 3)
-    style.legend(drawing, keys)
-    return drawing
+def scenario_figure(found: SeaFindings) -> list[style.Drawing]:
+    """Each stock's SSB by scenario under the favoured measure, beside that with M held fixed."""
+    return futures.by_scenario(found, ("trajectories_fixed_m", "Median, M fixed"))
 
 
 def m2_figure(found: SeaFindings) -> style.Drawing | None:
@@ -61,10 +37,12 @@ def m2_figure(found: SeaFindings) -> style.Drawing | None:
     for axes, stock in zip(panels, found.prey, strict=True):
         age = found.facts["m2_age"][stock]
         past = mortality[(mortality["stock"] == stock) & (mortality["age"] == age)]
-        keys = axes.plot(past["year"], past["m2"], color=style.INK, lw=1.1, label="MSVPA")
+        keys = axes.plot(past["year"], past["m2"], color=style.INK, lw=1.1, label="Past")
         fixed = found.band("trajectories_fixed_m", stock, "m2", BASE_SCENARIO)
         keys += axes.plot(fixed["year"], fixed["q50"], color=style.GREY, lw=3, label="M fixed")
-        keys += _band(axes, found.band("trajectories", stock, "m2", BASE_SCENARIO), "Base case", 0)
+        band = found.band("trajectories", stock, "m2", BASE_SCENARIO)
+        axes.fill_between(band["year"], band["q05"], band["q95"], alpha=0.18, lw=0)
+        keys += axes.plot(band["year"], band["q50"], label="Base case", **style.line(0))
         for number, scenario in enumerate(others, 1):
             rows = found.band("trajectories", stock, "m2", scenario)
             name = style.label(scenario, 28)
@@ -72,7 +50,9 @@ def m2_figure(found: SeaFindings) -> style.Drawing | None:
         # The band of a prey that is eaten out would flatten all the lines.
         highest = max(np.asarray(key.get_ydata(), float).max() for key in keys)
         top = min(axes.get_ylim()[1], 2 * highest) or None
-        axes.set(title=f"{style.label(stock, 16)}, age {age}", ylabel="M2 a year", ylim=(0, top))
+        axes.set(
+            title=f"{style.label(stock, 16)}, age {age}", ylabel="M2 (per year)", ylim=(0, top)
+        )
         style.year_axis(axes.xaxis, 3)
     style.legend(drawing, keys, 3)
     return drawing

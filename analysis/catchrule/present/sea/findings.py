@@ -6,14 +6,11 @@ import pandas as pd
 
 from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
-from catchrule.inputs.fishery_settings import BASELINE
 from catchrule.inputs.sea_settings import SeaSettings
-from catchrule.present.findings import Findings
-
-DIET_YEARS = 10
+from catchrule.present.measures.findings import RECENT_YEARS, MeasureFindings
 
 
-class SeaFindings(Findings):
+class SeaFindings(MeasureFindings):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         if not self.has_predation or not self.simulated:
@@ -22,13 +19,6 @@ class SeaFindings(Findings):
                 "predation. Make them with `catchrule run`."
             )
         self.settings = SeaSettings.model_validate(self.record["settings"])
-        self.facts = self.tables["stocks"].set_index("stock")
-        self.stocks = list(self.facts.index)
-
-    @property
-    def favourite(self) -> str:
-        """The measure that the advice is about."""
-        return self.choice.favoured or BASELINE
 
     @cached_property
     def compared(self) -> pd.DataFrame:
@@ -39,7 +29,7 @@ class SeaFindings(Findings):
 
     @cached_property
     def diet_years(self) -> list[int]:
-        return sorted(self.tables["eaten"]["year"].unique())[-DIET_YEARS:]
+        return sorted(self.tables["eaten"]["year"].unique())[-RECENT_YEARS:]
 
     @cached_property
     def eaten(self) -> pd.DataFrame:
@@ -56,6 +46,5 @@ class SeaFindings(Findings):
 
     def band(self, table: str, stock: str, quantity: str, scenario: str) -> pd.DataFrame:
         """Quantiles by year under the favourite."""
-        rows = self.under(scenario, table)
-        own = (rows["stock"] == stock) & (rows["quantity"] == quantity)
-        return rows[own & (rows["candidate"] == self.favourite)]
+        rows = self.rows(table, stock, self.favourite, scenario)
+        return rows[rows["quantity"] == quantity]

@@ -7,11 +7,10 @@ import pandas as pd
 
 from catchrule.evaluation.advice import ABOUT_THE_CHOICE
 from catchrule.performance.risk import NOT_PRECAUTIONARY
-from catchrule.present import markup, recommendation
-from catchrule.present.findings import quota_range
+from catchrule.present import markup, plain, recommendation
+from catchrule.present.findings import quota_range, shades
 from catchrule.present.markup import Block, text
 from catchrule.present.numbers import amount, change, exact, percent, ratio
-from catchrule.present.plain import without_keys
 from catchrule.present.stock.findings import StockFindings
 from catchrule.rounding import GAP
 
@@ -112,9 +111,8 @@ def warnings_table(found: StockFindings, place: str) -> Block | None:
     for note in notes:
         used += len(note["text"]) + _A_PARAGRAPH
         if place == ("above" if used <= _ROOM else "below"):
-            warnings.append(without_keys(note["text"]))
-    heading = "Warnings" if len(warnings) > 1 else "Warning"
-    return markup.table(pd.DataFrame({heading: warnings}), shading={heading: [-2] * len(warnings)})
+            warnings.append(note["text"])
+    return plain.warnings_table(warnings)
 
 
 def quota_table(found: StockFindings) -> Block | None:
@@ -178,9 +176,9 @@ def _decisions(found: StockFindings, names: list[str]) -> Block:
         markdown=["Rule"],
         align="ll" + "r" * len(columns),
         shading={
-            "Overall yield (t)": _shades(eligible["overall_catch"]),
+            "Overall yield (t)": shades(eligible["overall_catch"]),
             # On a root scale, so that one wild rule does not make the rest look alike.
-            "Mean change": _shades(-(eligible["catch_variation"] ** 0.5)),
+            "Mean change": shades(-(eligible["catch_variation"] ** 0.5)),
         },
         sort=sort | {"Rule": [found.number[name] for name in names]},
         verdicts=markup.Verdicts(
@@ -190,10 +188,3 @@ def _decisions(found: StockFindings, names: list[str]) -> Block:
             also_shade=[judged],
         ),
     )
-
-
-def _shades(values: pd.Series) -> list[int]:
-    """From 1 for the lowest to the deepest for the highest, and none where a value is missing."""
-    reach = values.max() - values.min()
-    place = (values - values.min()) / reach if reach > 1e-9 else 0 * values + 0.5
-    return (1 + (markup.DEEPEST_SHADE - 1) * place).round().fillna(0).astype(int).tolist()

@@ -9,12 +9,11 @@ from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
 from catchrule.inputs.recruitment_settings import Member, Recruitment, Shift
 from catchrule.inputs.stock_settings import StockSettings
-from catchrule.present.findings import Findings
+from catchrule.present.findings import MOST_DRAWN, Findings
 from catchrule.present.numbers import exact
 from catchrule.rounding import GAP
 
 MOST_SHOWN = 12  # rows that fit on the first page
-MOST_DRAWN = 3  # rules in the fan charts
 
 
 def _as_used(given: dict[str, Any] | None) -> Recruitment | None:

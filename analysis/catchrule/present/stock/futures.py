@@ -1,19 +1,14 @@
 """Fan charts that run on from the stock's history, by rule and by scenario."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from catchrule.inputs.stock_settings import BASE_SCENARIO, TABLE_KEYS
-from catchrule.present import style
-from catchrule.present.stock.findings import MOST_DRAWN, StockFindings
-
-_PAST_YEARS = 20
-_ONE_FUTURE = "#8a5a00"  # dark enough to show on the bands
+from catchrule.present import fans, style
+from catchrule.present.findings import MOST_DRAWN
+from catchrule.present.stock.findings import StockFindings
 
 
 class _Column(NamedTuple):
@@ -23,21 +18,22 @@ class _Column(NamedTuple):
     remark: str = ""  # under the title, however long that is
 
 
-def recent_past(found: StockFindings, scenario: str = BASE_SCENARIO) -> pd.DataFrame:
-    """The history's last years before the simulation, whose catch is what a yield counts.
+def course(found: StockFindings, candidate: str, scenario: str = BASE_SCENARIO) -> fans.Course:
+    """The past catch is what a yield counts.
 
-    It is empty for a scenario with tables of its own, as they may be on another scale.
+    A scenario with tables of its own has no past, as they may be on another scale.
     """
     history = found.tables["history"].set_index("year")
-    own_tables = set(found.settings.scenarios.get(scenario, ())) & set(TABLE_KEYS)
-    first = found.calendar[0]
-    years = range(first - _PAST_YEARS, first)
-    past = history.reindex(years, columns=["ssb", "catch", "fbar"]).astype(float)
-    ages = found.tables["ages"]
-    if found.catch == "landings" and "landed_fraction" in ages:
-        past["catch"] = history.get("landings", np.nan)
-    known = past.index[past.notna().any(axis=1)]
-    return past[:0] if own_tables or known.empty else past.loc[known[0] :]
+    if found.catch == "landings" and "landed_fraction" in found.tables["ages"]:
+        history["catch"] = history.get("landings", np.nan)
+    if set(found.settings.scenarios.get(scenario, ())) & set(TABLE_KEYS):
+        history = history[:0]
+    bands, examples = (
+        rows[rows["candidate"] == candidate]
+        for rows in (found.under(scenario, name) for name in ("trajectories", "examples"))
+    )
+    past = fans.recent(history, found.calendar[0])
+    return fans.Course(past, bands, examples, found.simulation.start == "assessed")
 
 
 def fan_figure(found: StockFindings) -> style.Drawing:
@@ -87,47 +83,15 @@ def _fans(
         level = own_blims.get(column.scenario, found.points["blim"])
         [blim] = style.reference_lines(axes, {"Blim": level})
         axes.set_title(title, size=style.SMALL)
+    courses = [course(found, column.candidate, column.scenario) for column in columns]
     for row, quantity in zip(grid, quantities, strict=True):
-        highest = max(_fan(found, *pair, quantity) for pair in zip(row, columns, strict=True))
+        highest = max(fans.fan(*pair, quantity) for pair in zip(row, courses, strict=True))
         if quantity == "ssb":
             highest = max(highest, found.points["blim"], *own_blims.values())
-        row[0].set_ylim(0, 1.12 * highest or 1)
-        row[0].locator_params(axis="y", nbins=4)
-        unit = "per year" if quantity == "fbar" else style.tonne_axis(row[0].yaxis, highest)
+        unit = fans.scale(row[0], quantity, highest)
         word = {"ssb": "SSB", "catch": found.catch.capitalize(), "fbar": "F"}[quantity]
         row[0].set_ylabel(f"{word}\n({unit})")
         row[0].yaxis.set_label_coords(-0.46 / (5.7 / len(columns)), 0.5)
     style.year_axis(grid[0, 0].xaxis, 4 if len(columns) < 4 else 3)
-    style.legend(drawing, [*_keys(with_past=not recent_past(found).empty), blim], 6)
+    style.legend(drawing, [*fans.keys(with_past=not courses[0].past.empty), blim], 6)
     return drawing
-
-
-def _fan(found: StockFindings, axes: style.Axes, column: _Column, quantity: str) -> float:
-    """Draw one panel, and return its highest value but for the single replicate's."""
-    bands, examples = (
-        rows[rows["candidate"] == column.candidate]
-        for rows in (found.under(column.scenario, name) for name in ("trajectories", "examples"))
-    )
-    bands = bands[bands["quantity"] == quantity]
-    style.fan(axes, bands["year"], bands)
-    one = examples[examples["replicate"] == 1]
-    axes.plot(one["year"], one[quantity], color=_ONE_FUTURE, lw=0.7)
-    past = recent_past(found, column.scenario)[quantity]
-    if past.notna().any():
-        # An equilibrium does not follow from the past, so no line joins them.
-        if found.simulation.start == "assessed":
-            past.loc[found.calendar[0]] = bands["q50"].iloc[0]
-        axes.plot(past, color=style.INK, lw=1.3, label="Past")
-    axes.margins(x=0)
-    return float(np.nanmax([bands["q95"].max(), *past]))
-
-
-def _keys(with_past: bool) -> list[Any]:
-    past = [Line2D([], [], color=style.INK, lw=1.3, label="Past")] if with_past else []
-    return [
-        *past,
-        Line2D([], [], color=style.BLUE, label="Median"),
-        Patch(color=style.BLUE, alpha=0.45, lw=0, label="50%"),
-        Patch(color=style.BLUE, alpha=0.18, lw=0, label="90%"),
-        Line2D([], [], color=_ONE_FUTURE, lw=0.7, label="One future"),
-    ]

@@ -1,0 +1,1 @@
+"""What the reports on several stocks share: those of a mixed fishery and of predation."""
