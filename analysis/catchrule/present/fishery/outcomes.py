@@ -57,7 +57,7 @@ def transition_figure(found: FisheryFindings) -> style.Drawing | None:
     bases = {"landings": "landings"}
     if found.priced:
         bases["profit"] = "revenue"  # since the baseline's own profit may be nothing or a loss
-    columns = min(len(measures), 4 if len(measures) > 6 else 3)
+    columns = min(len(measures), 3 if len(measures) in (5, 6) else 4)
     drawing, panels = style.panels(
         len(measures), columns, 1.55, 0.7, left=0.75, bottom=0.6, gap=(0.2, 0.55), sharey=True
     )

@@ -24,10 +24,10 @@ def metiers_table(results: Results) -> Block | None:
     columns = {
         "Métier": table["fleet"],
         "Units": table["units"].map(exact),
-        "Share of the total": table["share"].map(percent),
+        f"Share of all {results.record['measure'] or 'landings'}": table["share"].map(percent),
         "Main species": table["fleet"].map(mixes.groupby(leading["fleet"]).agg(", ".join)),
     }
-    return markup.table(pd.DataFrame(columns), align="lrrl")
+    return markup.table(pd.DataFrame(columns), align="lccl")
 
 
 def profiles_figure(results: Results) -> style.Drawing:
@@ -35,14 +35,15 @@ def profiles_figure(results: Results) -> style.Drawing:
     shares = results.profiles.pivot(index="fleet", columns="species", values="share")
     shares = shares.loc[results.metiers["fleet"], shares.max().nlargest(_MOST_SPECIES).index]
     shares = shares.iloc[:, np.argsort(shares.to_numpy().argmax(axis=0), kind="stable")]
-    drawing, [axes] = style.canvas(0.9 + 0.28 * len(shares), left=1.5, top=0.05, bottom=0.8)
+    species = [style.label(name, 12) for name in shares.columns]
+    foot = 0.25 + 0.06 * max(map(len, species))
+    drawing, [axes] = style.canvas(foot + 0.1 + 0.28 * len(shares), left=1.5, top=0.05, bottom=foot)
     axes.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1, edgecolors="white")
     for (row, column), share in np.ndenumerate(shares):
         if share >= 0.005:
             ink = "white" if share > 0.6 else style.INK
             middle = (column + 0.5, row + 0.5)
             axes.annotate(f"{100 * share:.0f}", middle, ha="center", va="center", color=ink)
-    species = [style.label(name, 12) for name in shares.columns]
     axes.set_xticks(np.arange(len(species)) + 0.5, species, rotation=45, ha="right")
     axes.set_yticks(np.arange(len(shares)) + 0.5, [style.label(name, 18) for name in shares.index])
     axes.invert_yaxis()
@@ -71,7 +72,7 @@ def silhouette_figure(results: Results) -> style.Drawing:
     """The silhouette of each number of groups, beside that of shuffled shares."""
     table = results.groups.set_index("groups")
     drawing, [axes] = style.canvas(2.5, top=0.1, bottom=0.75)
-    lines = {"silhouette": "Real", "shuffled": "Shuffled, mean"}
+    lines = {"silhouette": "As recorded", "shuffled": "Shuffled, mean"}
     lines["shuffled_highest"] = "Shuffled, highest"
     handles = []
     for number, (column, name) in enumerate(lines.items()):

@@ -33,7 +33,15 @@ def _fleets(results: Results) -> pd.DataFrame:
 
 
 def _figures(values: pd.Series) -> list[str]:
-    return [np.format_float_positional(value, 3, False, False, "-") for value in values]
+    """Three significant ones, with any zeros at the end."""
+    return [amount(value) if not 0 < value < 100 else f"{value:#.3g}" for value in values]
+
+
+def _raw_ratios(results: Results) -> pd.Series:
+    """Each fleet's whole catch over its whole effort, against the same of the reference."""
+    effort = results.standard_effort.groupby("fleet")["nominal"].sum()
+    rates = results.catch.groupby("fleet")["catch"].sum().reindex(effort.index) / effort
+    return rates / rates[results.record["references"][results.record["fleet"]]]
 
 
 def power_table(results: Results) -> Block | None:
@@ -42,6 +50,7 @@ def power_table(results: Results) -> Block | None:
     columns = {results.record["fleet"].capitalize(): table.index}
     names = {"Power": "power", "Lower limit": "low", "Upper limit": "high"}
     columns |= {heading: _figures(table[column]) for heading, column in names.items()}
+    columns["Raw ratio"] = _figures(_raw_ratios(results)[table.index])
     columns["Effort"] = list(table["nominal"].map(amount))
     columns["Standard effort"] = list(table["standard"].map(amount))
     return markup.table(pd.DataFrame(columns))
@@ -80,6 +89,7 @@ def years_figure(results: Results) -> style.Drawing | None:
     ):
         handles += right.plot(effort[column], label=name, **style.line(number))
     right.set(title="Effort of all fleets", ylim=(0, None))
+    style.scaled_axis(right.yaxis)
     for axes in (left, right):
         style.year_axis(axes.xaxis)
     style.legend(drawing, handles)
@@ -105,7 +115,9 @@ def tests_table(results: Results) -> Block | None:
         )
         for row in results.tests.itertuples()
     ]
-    return markup.table(pd.DataFrame(rows, columns=["Term", "F", "Degrees of freedom", "p"]))
+    return markup.table(
+        pd.DataFrame(rows, columns=["Term", "F statistic", "Degrees of freedom", "p"])
+    )
 
 
 def residuals_figure(results: Results) -> style.Drawing:
@@ -116,7 +128,7 @@ def residuals_figure(results: Results) -> style.Drawing:
     left.plot(some["fitted"], some["residual"], ".", color=style.BLUE, markersize=3, alpha=0.4)
     left.axhline(0, color=style.GREY, linewidth=0.7)
     left.set(xlabel="Fitted ln catch", ylabel="Residual")
-    right.hist(table["residual"], 40, orientation="horizontal", color=style.BLUE)
+    right.hist(table["residual"], 40, orientation="horizontal", color=style.BLUE, lw=0)
     right.set(xlabel="Records")
     return drawing
 

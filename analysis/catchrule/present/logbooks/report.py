@@ -4,7 +4,8 @@ import pandas as pd
 
 from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
-from catchrule.present.markup import text
+from catchrule.present import plain
+from catchrule.present.markup import Block
 from catchrule.present.numbers import MISSING
 from catchrule.present.parts import Report, part
 
@@ -13,9 +14,9 @@ def decimals(values: pd.Series, places: int = 2) -> list[str]:
     return [MISSING if pd.isna(v) else f"{v:z.{places}f}".replace("-", "−") for v in values]
 
 
-def warnings(results: Results) -> str | None:
-    """As quotations, or None without any."""
-    return "\n>\n".join(f"> **Warning.** {text(words)}" for words in results.warnings) or None
+def warnings_table(results: Results) -> Block | None:
+    """The warnings, if there are any."""
+    return plain.warnings_table(results.warnings)
 
 
 class LogbookReport(Report):
@@ -25,4 +26,4 @@ class LogbookReport(Report):
             raise InputError(f"These are the results of {name}, not of {self._notebook}.")
         self._found = results
 
-    warnings = part(warnings)
+    warnings_table = part(warnings_table)

@@ -8,7 +8,7 @@ import pandas as pd
 from catchrule.present import plain, replicates
 from catchrule.present.findings import AdviceReport
 from catchrule.present.markup import text
-from catchrule.present.measures import advice, futures
+from catchrule.present.measures import advice, futures, record
 from catchrule.present.measures.findings import MeasureFindings
 from catchrule.present.numbers import listed
 from catchrule.present.parts import part, section
@@ -40,14 +40,15 @@ class MeasureReport(AdviceReport):
     """What the reports on several stocks have."""
 
     favourite = part(favourite)
-    recent_years = part(advice.recent_years)
+    recent_years = part(record.recent_years)
+    against_the_record = part(record.against_the_record)
     each = part(each)
 
     warnings_table = part(advice.warnings_table)
-    state_table = part(advice.state_table)
+    state_table = part(record.state_table)
     verdict_tables = part(advice.verdict_tables)
     fan_figure = part(futures.fan_figure)
-    record_table = part(advice.record_table)
+    record_table = part(record.record_table)
     scenarios_table = part(plain.scenarios_table)
     scenario_figure = part(futures.scenario_figure)
     replicates_figure = part(replicates.replicates_figure, "risk_by_replicates")

@@ -70,12 +70,12 @@ def _own_risks(found: SeaFindings) -> Iterator[str]:
 def _losses(found: SeaFindings) -> Iterator[str]:
     safe = _safe_alone(found)
     if safe.empty:
-        yield "No case with fishing passes with M held fixed."
+        yield "With M held fixed, the standard is met in no case with fishing."
         return
     lost, unsure = (safe[safe["verdict"] == each] for each in (NOT_PRECAUTIONARY, BORDERLINE))
     outcomes = {f"fails in {len(lost)}": len(lost), f"is borderline in {len(unsure)}": len(unsure)}
-    yield f"With M held fixed, a rule that fishes passes in {count(len(safe), 'case')}."
-    yield f"With predation it {listed_if(outcomes) or 'passes in all'} of them."
+    yield f"With M held fixed, the standard is met in {count(len(safe), 'case')} with fishing."
+    yield f"With predation it {listed_if(outcomes) or 'is met in all'} of them."
     if len(lost) > 1 and len(found.scenarios) > 1 and lost["scenario"].nunique() == 1:
         yield f"All those failures are in {_place(lost['scenario'].iloc[0])}."
     yield from _examples(found, lost if len(lost) else unsure, "rises")

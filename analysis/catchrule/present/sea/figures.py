@@ -53,7 +53,7 @@ def m2_figure(found: SeaFindings) -> style.Drawing | None:
         axes.set(
             title=f"{style.label(stock, 16)}, age {age}", ylabel="M2 (per year)", ylim=(0, top)
         )
-        style.year_axis(axes.xaxis, 3)
+        style.year_axis(axes.xaxis, 5 if len(panels) < 5 else 3)
     style.legend(drawing, keys, 3)
     return drawing
 
@@ -66,7 +66,7 @@ def web_figure(found: SeaFindings) -> style.Drawing | None:
     by_predator = eaten.sum(axis=1).loc[lambda tonnes: tonnes > 0].sort_values(ascending=False)
     by_prey = eaten.sum().sort_values(ascending=False)
     shares = eaten.loc[by_predator.index, by_prey.index] / by_prey.sum()
-    height = 1.8 + _LABEL * max(shares.shape)
+    height = 1.0 + 1.3 * _LABEL * max(shares.shape)
     drawing, [axes] = style.canvas(height + 0.4, left=2.0, right=2.0, top=0.3, bottom=0.1)
     left = _column(axes, by_prey, 0, _LABEL / height)
     right = _column(axes, by_predator, 1, _LABEL / height)
