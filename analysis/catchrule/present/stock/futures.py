@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from catchrule.inputs.stock_settings import BASE_SCENARIO, TABLE_KEYS
 from catchrule.present import fans, style
@@ -18,21 +19,28 @@ class _Column(NamedTuple):
     remark: str = ""  # under the title, however long that is
 
 
-def course(found: StockFindings, candidate: str, scenario: str = BASE_SCENARIO) -> fans.Course:
-    """The past catch is what a yield counts.
+def recent_past(found: StockFindings, scenario: str = BASE_SCENARIO) -> pd.DataFrame:
+    """The history's last years before the simulation, whose catch is what a yield counts.
 
-    A scenario with tables of its own has no past, as they may be on another scale.
+    Parameters
+    ----------
+    scenario : str
+        One with tables of its own has no past, as they may be on another scale.
     """
     history = found.tables["history"].set_index("year")
     if found.catch == "landings" and "landed_fraction" in found.tables["ages"]:
         history["catch"] = history.get("landings", np.nan)
     if set(found.settings.scenarios.get(scenario, ())) & set(TABLE_KEYS):
         history = history[:0]
+    return fans.recent(history, found.calendar[0])
+
+
+def course(found: StockFindings, candidate: str, scenario: str = BASE_SCENARIO) -> fans.Course:
     bands, examples = (
         rows[rows["candidate"] == candidate]
         for rows in (found.under(scenario, name) for name in ("trajectories", "examples"))
     )
-    past = fans.recent(history, found.calendar[0])
+    past = recent_past(found, scenario)
     return fans.Course(past, bands, examples, found.simulation.start == "assessed")
 
 
@@ -67,12 +75,12 @@ def _fans(
     titles = [style.label(each.title, 75 // len(columns), 3) + each.remark for each in columns]
     top = 0.28 + 0.15 * max(title.count("\n") for title in titles)
     drawing, panels = style.canvas(
-        top + 0.6 + 1.05 * len(quantities),
+        top + 0.55 + 0.95 * len(quantities),
         len(quantities),
         len(columns),
         left=0.82,
         top=top,
-        bottom=0.6,
+        bottom=0.55,
         gap=(0.16, 0.16),
         sharex=True,
         sharey="row",
