@@ -10,6 +10,7 @@ import catchrule
 from catchrule.cli import main
 from catchrule.present.logbooks.power import PowerReport
 from catchrule.present.provenance import command
+from present.made_up import plain
 from present.notebooks import assert_literate
 
 COD = {"catch": "cod", "effort": "days"}
@@ -49,6 +50,10 @@ def test_north_sea_cod(shared, model):
             effort, pd.read_csv(folder / "reference-effort.csv", index_col=0), atol=0.01
         )
         assert "282 of 2,575 rows" in results.warnings[0]
+        totals = pd.read_csv(folder / "records.csv").groupby("fleet")[["cod", "days"]].sum()
+        rates = totals["cod"] / totals["days"]
+        strongest = PowerReport(results).power_table().report["markdown"].splitlines()[2]
+        assert f"| {rates['Dseine_TR1 24-40'] / rates['otter_TR1 24-40']:.2f} |" in plain(strongest)
 
 
 def test_redfish_hauls(shared):

@@ -12,6 +12,7 @@ from catchrule.conditioning.sea import load_sea
 from catchrule.present.published import Published
 from catchrule.present.sea.report import PredationReport
 from catchrule.simulation.loop import simulate
+from present.made_up import plain
 from present.notebooks import assert_literate, manuscript
 
 QUICK = {"simulation.replicates": 300, "simulation.years": 15, "settings.scan": None}
@@ -54,7 +55,12 @@ def test_the_report_answers_the_question(results, site):
     report = PredationReport(results)
     assert_literate(report)
     words = manuscript(report)
-    assert "not always safe with predation" in words and "“Much cod”" in report.answer()
+    opening = report.headline().split("\n\n")[0]
+    assert "(TACs) for 2023" in opening and "not always so with predation" in opening
+    assert "All those failures are in the scenario “Much cod”" in report.answer()
+    assert "| Highest risk | Overall yield (t) |" in plain(
+        report.decision_table().report["markdown"]
+    )
     assert "Do not set quotas" not in words
     assert all(label in words for label in ("#fig-web", "#fig-m2", "#tbl-comparison-2"))
     assert Published(site / "baltic-sea").row()["status"] == "2 stocks with their predators"
@@ -63,10 +69,10 @@ def test_the_report_answers_the_question(results, site):
 @pytest.mark.parametrize(
     ("alone", "eaten", "words"),
     [
-        ("precautionary", "precautionary", "is still safe"),
+        ("precautionary", "precautionary", "is still so with predation"),
         ("precautionary", "borderline", "is borderline in"),
         ("not precautionary", "precautionary", "overstates the risk"),
-        ("not precautionary", "not precautionary", "safe even with M held fixed"),
+        ("not precautionary", "not precautionary", "precautionary even for a stock alone"),
     ],
 )
 def test_the_answer_follows_the_verdicts(results, alone, eaten, words):
@@ -74,7 +80,21 @@ def test_the_answer_follows_the_verdicts(results, alone, eaten, words):
         "decision": results.decision.assign(verdict=eaten),
         "decision_fixed_m": results.decision_fixed_m.assign(verdict=alone),
     }
-    assert words in PredationReport(replace(results, tables=results.tables | tables)).answer()
+    report = PredationReport(replace(results, tables=results.tables | tables))
+    assert words in report.headline() + report.answer()
+    assert (report.changes_table() is None) == (alone == eaten)
+
+
+def test_more_cod_part_the_two_models_in_the_scenario_figure(results):
+    [drawing] = PredationReport(results).scenario_figure()
+    ends = []
+    for axes in drawing.axes[:2]:  # herring in the base case, and with much cod
+        named = {line.get_label(): line.get_ydata() for line in axes.lines}
+        assert list(named["Past"][:-1]) == list(
+            results.history.query("stock == 'Herring'").ssb[-20:]
+        )
+        ends.append(axes.lines[0].get_ydata()[-1] / named["Median, M fixed"][-1])
+    assert ends[0] == pytest.approx(1, abs=0.1) and ends[1] < 0.8
 
 
 def test_a_second_run_comes_from_the_cache(results, monkeypatch):
@@ -96,8 +116,12 @@ def test_a_measure_changes_predators_from_its_first_year():
     "given", ["fitted", [{"stocks": ["Herring", "Sprat"], "correlation": -0.6}]]
 )
 def test_recruitment_is_correlated(given):
-    plain = {"model": "constant", "autocorrelation": 0}
-    changes = {"recruitment_correlation": given, "settings.recruitment": plain, "scenarios": None}
+    constant = {"model": "constant", "autocorrelation": 0}
+    changes = {
+        "recruitment_correlation": given,
+        "settings.recruitment": constant,
+        "scenarios": None,
+    }
     sea = load_sea("baltic-sea", QUICK | changes)
     [runs] = simulate(sea.model, [sea.plans["Baseline"]])
     found = np.corrcoef([np.log(run["recruitment"]).ravel() for run in runs])[0, 1]

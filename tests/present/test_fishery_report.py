@@ -1,7 +1,9 @@
 """A fishery's report: from results alone, through its notebook or the released methods."""
 
+import re
 import shutil
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -59,7 +61,9 @@ def test_the_released_methods_show_all_that_the_notebook_does(example):
     whole = manuscript(report)
     released = shown(*(getattr(report, name) for name in SECTIONS))
     paragraphs = [part for part in whole.split("\n\n") if not part.startswith("{")]  # not figures
-    assert_says(released, *paragraphs, "# Robustness", "fig-biomass", "fig-transition")
+    annex = ("# Annex", "The advice and its grounds end", "# Further results")
+    paragraphs = [part for part in paragraphs if not part.startswith(annex)]
+    assert_says(released, *paragraphs, "# Robustness", "fig-fans", "fig-transition")
     assert_says(LABEL.findall(whole), "tbl-stock-cod", "tbl-robustness-1")
 
 
@@ -90,7 +94,7 @@ def test_stored_results_give_the_same_report_without_the_fishery(shop, tmp_path)
     shutil.rmtree(shop.root)
     assert manuscript(FisheryReport(Results.read(tmp_path / "stored"))) == before
     said = one_line(before)
-    assert_says(said, "007: at equilibrium", "007: times 0.5 from year 3", "survive | 007: 20%")
+    assert_says(said, "| at equilibrium |", "| times 0.5 from year 3 |", "survive | 20%")
     assert_says(said, "| Data | A survey |", "The mesh is 120 mm")
     places = [said.index(p) for p in ("# Robustness", "We doubt it.", "# Fleets", "We chose it.")]
     assert places == sorted(places)
@@ -159,8 +163,8 @@ def test_robustness_has_the_worst_stock_and_the_landings_of_every_scenario(shop)
     )
     assert_says(
         one_line(manuscript(FisheryReport(results))),
-        "under 4 scenarios",
-        "| S2 | For ling: The multiplier of recruitment is 0.125. |",
+        "under 4 alternative scenarios",
+        "| S2 | For ling: Recruitment is multiplied by 0.125. |",
         "| Measure | Base case | “S2” | “S3” | “S4” |",
         f"| Passes (0%), {base:.0f} t | Fails (100%), {last:.0f} t |",
     )
@@ -172,7 +176,7 @@ def test_a_warning_is_shown_without_this_machines_paths(shop):
     fishery.warnings.warn("input", f"{stock / 'ages.csv'}: odd.")
     assert describe(fishery).warnings[-1] == "ages.csv: odd."
     said = words_of(shop.fishery(made_up="All of it.", scenarios={"Idle": {"index.cv": 0.2}}))
-    assert said.count("All of it.") == 1 and "> Warning. " in said
+    assert said.count("All of it.") == 1 and "| Warning |" in said
 
 
 def test_results_that_cannot_make_the_report_are_refused(shared):
@@ -181,6 +185,84 @@ def test_results_that_cannot_make_the_report_are_refused(shared):
             FisheryReport(results)
     with pytest.raises(InputError, match="earlier release"):
         FisheryReport(Results.read(shared / "released" / "8a606ce" / "stored" / EXAMPLE))
+
+
+def lines(axes, label):
+    return [line for line in axes.lines if line.get_label() == label]
+
+
+def test_the_decision_comes_first_and_in_plain_words(example):
+    said = one_line(manuscript(FisheryReport(example)))
+    first, annex = said.split("# Annex")
+    assert "| Measure | Verdict | Highest risk | Overall landings (t) |" in first
+    terms = first[: first.index("| Measure |")]
+    assert_says(terms, "biomass (SSB)", "catches (TACs)", "mortality (F)", "(Blim)", "(Btrigger)")
+    assert not re.search(r"Fbar|VPA|\w_\w|recruitment\.scale", first)
+    assert_says(annex, "recruitment.scale", "tbl-fleet-", "fig-kobe", "fig-replicates")
+
+
+def test_fans_run_on_from_each_stocks_own_history_under_the_leading_measure(example):
+    [drawing] = FisheryReport(example).fan_figure()
+    leading = example.record["choice"]["least_bad"]
+    assert leading != "Baseline"
+    paths = example.trajectories.query("scenario == 'base'")
+    medians = paths.set_index(["stock", "quantity", "candidate"])["q50"].sort_index()
+    for stock, row in zip(
+        ("cod", "haddock", "whiting"), np.split(np.array(drawing.axes), 3), strict=True
+    ):
+        history = catchrule.check(f"north-sea-{stock}").history.set_index("year").loc[2001:2020]
+        for axes, quantity in zip(row, ("ssb", "catch", "fbar"), strict=True):
+            [past], [baseline] = lines(axes, "Past"), lines(axes, "Median, baseline")
+            assert list(past.get_xdata()) == list(range(2001, 2022))
+            assert list(past.get_ydata()[:-1]) == list(history[quantity])
+            assert list(axes.lines[0].get_ydata()) == list(medians[stock, quantity, leading])
+            assert list(baseline.get_ydata()) == list(medians[stock, quantity, "Baseline"])
+
+
+def test_a_tac_of_landings_is_held_against_past_landings():
+    landed = {"stocks.cod.settings": {"simulation.yield_basis": "landings"}, "measures": None}
+    results = catchrule.run("north-sea-fleets", SMALL | landed)
+    last = results.history.query("year == 2020").set_index("stock")["catch"]
+    assert dict(last) == {"cod": 19371.9, "haddock": 39131.9, "whiting": 35119.2}
+    assert "For cod the TAC counts only landings" in one_line(manuscript(FisheryReport(results)))
+
+
+def test_the_chances_agree_with_the_other_tables(example):
+    keys = ["stock", "scenario", "candidate"]
+    of_all = example.risk_by_replicates.groupby(keys)["risk"].last()
+    assert dict(of_all) == pytest.approx(dict(example.decision.set_index(keys)["risk"]))
+    # At present effort cod's F of 0.52 is above its Fmsy of 0.28, and whiting's 0.21 below 0.37.
+    baseline = example.kobe.query("candidate == 'Baseline'").groupby("stock")["above_fmsy"].mean()
+    assert (baseline["cod"], baseline["whiting"]) == (1, 0)
+
+
+def test_the_advice_says_when_a_tac_would_not_be_caught(shop):
+    shop.stock("cod"), shop.stock("ling")
+    rules = {"cod": 0.02, "ling": 0.2}
+    stocks = {name: {"rule": {"rule": "constant_f", "f": f}} for name, f in rules.items()}
+    said = words_of(shop.fishery(stocks=stocks, baseline={"stop": "first"}))
+    assert re.search(r"would differ from the TAC: about \d+ t of ling \(1[01]% of its TAC\)", said)
+    assert_says(
+        said, "their quota of cod runs out", "| Baseline | Fleet | cod (100%) | cod (100%) |"
+    )
+    alike = dict.fromkeys(rules, stocks["ling"])
+    assert "would differ" not in words_of(shop.fishery(stocks=alike, baseline={"stop": "first"}))
+
+
+def test_an_ssb_beyond_the_record_is_told_of(example):
+    history = example.history.assign(ssb=example.history["ssb"] * 100)
+    larger = Results(example.tables | {"history": history}, example.record)
+    assert "times for haddock" in FisheryReport(example).against_the_record()
+    assert "highest on record" not in FisheryReport(larger).against_the_record()
+
+
+def test_results_stored_without_the_newer_tables_still_make_a_report(example):
+    newer = ("history", "kobe", "risk_by_replicates")
+    tables = {name: table for name, table in example.tables.items() if name not in newer}
+    tables["stocks"] = tables["stocks"].drop(columns="tac_counts")
+    words = manuscript(FisheryReport(Results(tables, example.record)))
+    assert "fig-fans" in words and "tbl-state" in words
+    assert not re.search("Kobe|against Fmsy|enough replicates|the record|Real catch", words)
 
 
 def test_a_mistake_in_the_notebook_is_named(example):
@@ -193,7 +275,7 @@ def test_a_mistake_in_the_notebook_is_named(example):
 
 def test_the_processes_name_together_the_stocks_that_are_alike(example):
     said = one_line(shown(FisheryReport(example).basis))
-    assert_says(said, "| Start | cod, haddock and whiting: as assessed |", "cod–haddock: 0.3;")
+    assert_says(said, "| Start | as assessed |", "cod–haddock: 0.3;")
     assert_says(said, "cod: 0.2%; haddock and whiting: 0.3%", "cod: migration by set shares")
     assert "Overshoot" not in said
 
@@ -216,6 +298,6 @@ def test_the_examples_first_page_says_what_is_made_up(tmp_path):
     folder = catchrule.report(EXAMPLE, overrides=changes, out=tmp_path, engine="embedded", jobs=1)
     first = " ".join(PdfReader(folder / "report.pdf").pages[0].extract_text().split())
     assert "Made-up figures" in first and "invented for this example" in first
-    assert "Table 1" in first and "Risk, cod" in first
+    assert "Table 1" in first and "Not precautionary" in first
     page = (folder / "index.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;*Wide*&lt;/b&gt;" in page and "<b>*Wide" not in page

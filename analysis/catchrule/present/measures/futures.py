@@ -38,7 +38,7 @@ def _fans(found: MeasureFindings, stocks: list[str]) -> style.Drawing:
         3 * len(stocks), 3, 1.3, 0.55, left=0.45, bottom=0.7, gap=(0.5, 0.35), sharex=True
     )
     keys = {}
-    for stock, row in zip(stocks, np.reshape(panels, (-1, 3)), strict=True):
+    for stock, row in zip(stocks, np.array(panels).reshape(-1, 3), strict=True):
         course, points = found.course(stock), found.points(stock)
         levels = {"ssb": ("Blim", points["blim"], style.RED, style.DASHES[1])}
         if found.has_fleets and "fmsy" in points:  # with predation it moves with the predators
@@ -93,7 +93,7 @@ def _scenarios(
         across * len(stocks), across, 1.15, top + 0.6, sharex=True, sharey="row", **margins
     )
     keys = {}
-    for stock, row in zip(stocks, np.reshape(panels, (-1, across)), strict=True):
+    for stock, row in zip(stocks, np.array(panels).reshape(-1, across), strict=True):
         heights = [found.facts["blim"][stock]]
         for axes, scenario in zip(row, scenarios, strict=True):
             heights.append(fans.fan(axes, found.course(stock, scenario), "ssb"))
