@@ -26,13 +26,15 @@ def headline(site: Site) -> str | None:
     passing = sum(stock.best is not None for stock in real)
     if not tested:
         return None if site.stocks else "No stock was published."
+    fisheries = any(stock.is_fishery for stock in real)
+    one, many = ("stock or fishery", "stocks and fisheries") if fisheries else ("stock", "stocks")
     if passing == tested:
-        subject = "Every simulated stock has"
+        subject = f"Every simulated {one} has"
     elif tested == 1:
-        subject = "No simulated stock has"
+        subject = f"No simulated {one} has"
     else:
         verb = "have" if passing > 1 else "has"
-        subject = f"{passing or 'None'} of the {tested} simulated stocks {verb}"
+        subject = f"{passing or 'None'} of the {tested} simulated {many} {verb}"
     return f"**{subject} a rule that is precautionary in all its scenarios**, among those tried."
 
 

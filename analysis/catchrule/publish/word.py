@@ -58,6 +58,7 @@ def finish(work: Path, options: Options) -> None:
         parts["word/document.xml"].decode(),
     )
     document = re.sub(r"<w:tbl>.*?</w:tbl>", _kept_whole, document, flags=re.DOTALL)
+    document = document.replace("<w:tr><w:tc>", "<w:tr><w:trPr><w:cantSplit/></w:trPr><w:tc>")
     if "reference-doc" not in options:
         styles = _in_type((work / _STYLES).read_text(encoding="utf-8"), options)
         parts["word/styles.xml"] = _restyled(parts["word/styles.xml"].decode(), styles).encode()
@@ -116,7 +117,7 @@ def _in_type(styles: str, options: Options) -> str:
         size = r'(?<=<w:sz w:val=")\d+'
         return re.sub(size, lambda found: str(round(scale * int(found[0]))), style[0])
 
-    return re.sub(_STYLE.format(r"(?!Compact|Crowded)\w+"), scaled, styles, flags=re.DOTALL)
+    return re.sub(_STYLE.format(r"(?!Compact|Narrow|Crowded)\w+"), scaled, styles, flags=re.DOTALL)
 
 
 def _restyled(existing: str, ours: str) -> str:

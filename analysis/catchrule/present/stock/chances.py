@@ -34,7 +34,9 @@ def overfishing(found: StockFindings) -> str:
 
 def kobe_figure(found: StockFindings) -> style.Drawing:
     """F over Fmsy against SSB over Btrigger, and by year the chance that F is above Fmsy."""
-    drawing, [plane, by_year] = style.canvas(3.0, 1, 2, left=0.5, top=0.22, bottom=0.98, gap=(0.7, 0))
+    drawing, [plane, by_year] = style.canvas(
+        3.0, 1, 2, left=0.5, top=0.22, bottom=0.98, gap=(0.7, 0)
+    )
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.27), "ncols": 2}
     below |= {"columnspacing": 1, "handletextpad": 0.5, "labelspacing": 0.3}
     keys = fans.kobe(found, plane, course(found, found.leaders[0]), found.points)
