@@ -21,7 +21,7 @@ def replicates_figure(found: Findings) -> style.Drawing | None:
     margins = (rows["worst_risk"] - found.standard.threshold).abs() / rows["worst_risk_se"]
     names = list(dict.fromkeys([found.leaders[0], *margins.sort_values(kind="stable").index]))
     names = names[:MOST_DRAWN]
-    drawing, panels = style.canvas(2.1, 1, len(names), right=0.25, bottom=0.75, gap=(0.6, 0))
+    drawing, panels = style.canvas(1.9, 1, len(names), right=0.25, bottom=0.72, gap=(0.6, 0))
     for axes, name in zip(panels, names, strict=True):
         whole = found.choice.rows.loc[name]
         rows = found.under(whole["worst_scenario"], "risk_by_replicates")
