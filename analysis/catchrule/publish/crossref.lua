@@ -73,8 +73,8 @@ local function equation(maths, label)
     local opening = pandoc.RawInline("typst", '#math.equation(block: true, numbering: "(1)", [')
     return pandoc.Span({ opening, maths, pandoc.RawInline("typst", "])<" .. label .. ">") })
   end
-  -- LibreOffice drops a gap that is not text, and the number would read as a factor.
-  local gap = FORMAT == "docx" and " \\text{\u{2003}\u{2003}\u{2003}(%s)}" or " \\qquad(%s)"
+  -- LibreOffice drops any other gap, and the number would read as a factor.
+  local gap = FORMAT == "docx" and " \\text{" .. ("\u{a0}"):rep(8) .. "(%s)}" or " \\qquad(%s)"
   maths.text = maths.text .. gap:format(number)
   return pandoc.Span(maths, { id = label })
 end
