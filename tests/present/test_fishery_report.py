@@ -176,7 +176,7 @@ def test_a_warning_is_shown_without_this_machines_paths(shop):
     fishery.warnings.warn("input", f"{stock / 'ages.csv'}: odd.")
     assert describe(fishery).warnings[-1] == "ages.csv: odd."
     said = words_of(shop.fishery(made_up="All of it.", scenarios={"Idle": {"index.cv": 0.2}}))
-    assert said.count("All of it.") == 1 and "| Warning |" in said
+    assert said.count("All of it.") == 1 and re.search(r"\| Warnings? \|", said)
 
 
 def test_results_that_cannot_make_the_report_are_refused(shared):
@@ -224,7 +224,7 @@ def test_a_tac_of_landings_is_held_against_past_landings():
     results = catchrule.run("north-sea-fleets", SMALL | landed)
     last = results.history.query("year == 2020").set_index("stock")["catch"]
     assert dict(last) == {"cod": 19371.9, "haddock": 39131.9, "whiting": 35119.2}
-    assert "For cod the TAC counts only landings" in one_line(manuscript(FisheryReport(results)))
+    assert "For cod the TAC counts only landings" in one_line(shown(FisheryReport(results).advice))
 
 
 def test_the_chances_agree_with_the_other_tables(example):
@@ -240,13 +240,14 @@ def test_the_advice_says_when_a_tac_would_not_be_caught(shop):
     shop.stock("cod"), shop.stock("ling")
     rules = {"cod": 0.02, "ling": 0.2}
     stocks = {name: {"rule": {"rule": "constant_f", "f": f}} for name, f in rules.items()}
-    said = words_of(shop.fishery(stocks=stocks, baseline={"stop": "first"}))
-    assert re.search(r"would differ from the TAC: about \d+ t of ling \(1[01]% of its TAC\)", said)
-    assert_says(
-        said, "their quota of cod runs out", "| Baseline | Fleet | cod (100%) | cod (100%) |"
-    )
-    alike = dict.fromkeys(rules, stocks["ling"])
-    assert "would differ" not in words_of(shop.fishery(stocks=alike, baseline={"stop": "first"}))
+    report = FisheryReport(catchrule.run(shop.fishery(stocks=stocks, baseline={"stop": "first"})))
+    said = one_line(report.headline())
+    [share] = re.findall(r"differ from the TAC: about [\d.]+ t of ling \((\d+)% of its TAC\)", said)
+    assert 10 <= int(share) <= 12  # a tenth of the F takes a little over a tenth of the catch
+    assert "their quota of cod runs out" in said
+    assert "| Fleet | cod (100%) | cod (100%) |" in one_line(shown(report.quotas))
+    alike = shop.fishery(stocks=dict.fromkeys(rules, stocks["ling"]), baseline={"stop": "first"})
+    assert "would differ" not in FisheryReport(catchrule.run(alike)).headline()
 
 
 def test_an_ssb_beyond_the_record_is_told_of(example):

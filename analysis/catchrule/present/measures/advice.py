@@ -30,15 +30,13 @@ def short_term(found: MeasureFindings) -> Iterator[str]:
     own = yearly[yearly["candidate"] == found.favourite]
     yearly = own.pivot(index="year", columns="stock", values="risk")[found.stocks]
     at_start = yearly.iloc[0]
-    later = found.horizons["short"][1]
+    later = sorted({found.horizons["short"][1], len(found.calendar)} - {1})
     for stock, risk in at_start[at_start > limit].items():
         lead = f"The SSB of {text(stock)} {'starts' if risk > 0.5 else 'may start'} below Blim"
         yield f"**{lead}** ({found.risk(risk)} of simulated futures in {found.year(1)})."
-        if later > 1:
-            yield (
-                f"Under {found.short(found.favourite)}, that chance is "
-                f"{found.risk(yearly[stock].iloc[later - 1])} in {found.year(later)}."
-            )
+        chances = [f"{found.risk(yearly[stock].iloc[n - 1])} in {found.year(n)}" for n in later]
+        if chances:
+            yield f"Under {found.short(found.favourite)}, that chance is {listed(chances)}."
     risks = {stock: found.decision(stock)["short_risk"][found.favourite] for stock in found.stocks}
     usual = at_start.clip(lower=limit)
     high = [f"{found.risk(r)} for {text(name)}" for name, r in risks.items() if r > usual[name]]

@@ -11,22 +11,19 @@ from catchrule.present.numbers import MISSING, amount, change, exact, listed, ra
 
 
 def state_table(found: MeasureFindings) -> Block | None:
-    """Each stock's SSB at the start, and its catches up to the favoured measure's first TAC."""
+    """Each stock's first TAC under the favoured measure, the catches up to it, and its SSB."""
     rows = []
     last, first = found.calendar[0] - 1, found.first_year
     for stock in found.stocks:
         catch = found.median(stock, "catch")
-        cells = {
-            "Stock": stock,
-            f"SSB in {found.year(1)} (t)": amount(found.median(stock, "ssb").iloc[0]),
-            "Blim (t)": exact(found.facts["blim"][stock]),
-            f"Real catch in {last} (t)": amount(found.history(stock)["catch"].get(last, math.nan)),
-        }
-        if first - 1 in catch:
-            cells[f"Catch in {found.calendar_year(first - 1)} (t)"] = amount(catch[first - 1])
         tac = found.decision(stock)["first_tac"][found.favourite]
-        cells[f"TAC for {found.calendar_year(first)} (t)"] = amount(tac)
-        cells[f"Catch in {found.calendar_year(first)} (t)"] = amount(catch[first])
+        cells = {"Stock": stock, f"TAC for {found.calendar_year(first)} (t)": amount(tac)}
+        for year in catch.index.intersection([first, first - 1]).sort_values(ascending=False):
+            cells[f"Catch in {found.calendar_year(year)} (t)"] = amount(catch[year])
+        real = found.history(stock)["catch"].get(last, math.nan)
+        cells[f"Real catch in {last} (t)"] = amount(real)
+        cells[f"SSB in {found.year(1)} (t)"] = amount(found.median(stock, "ssb").iloc[0])
+        cells["Blim (t)"] = exact(found.facts["blim"][stock])
         rows.append(cells)
     return _without_blanks(pd.DataFrame(rows))
 

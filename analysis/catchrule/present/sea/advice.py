@@ -167,7 +167,7 @@ def diet_table(found: SeaFindings) -> Block | None:
         "Chiefly": shares[found.prey].apply(main_prey, axis=1) if found.prey else "",
         "No stomachs": shares[UNKNOWN_FOOD].map(percent),
     }
-    return markup.table(pd.DataFrame(columns).reset_index(names="Predator"), align="lrrlr")
+    return markup.table(pd.DataFrame(columns).reset_index(names="Predator"), align="lrclr")
 
 
 def measures_table(found: SeaFindings) -> Block:

@@ -18,7 +18,7 @@ _LABEL = 0.17  # inches of height for a name
 def _panels(count: int, legend_rows: int) -> tuple[style.Drawing, list[Axes]]:
     foot = 0.4 + 0.2 * legend_rows
     columns = min(count, 2 if count < 5 else 3)
-    height = 2.0 if count < 5 else 1.65
+    height = 1.65
     return style.panels(count, columns, height, foot + 0.1, bottom=foot, gap=(0.7, 0.6))
 
 
