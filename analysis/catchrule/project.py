@@ -10,6 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
 STOCK_FILE = "stock.yml"
 FISHERY_FILE = "fishery.yml"
+NOTES_FILE = "notes.md"
 _MADE_UP = SHIPPED / "stocks" / "north-sea-roundfish"  # runs by name, and is in no batch unasked
 
 

@@ -19,6 +19,9 @@ from pydantic.fields import FieldInfo
 
 from catchrule.errors import suggest
 
+BASE_SCENARIO = "base"
+BASELINE = "Baseline"  # a fishery without any measure
+
 Array: TypeAlias = NDArray[Any]
 """A NumPy array with replicates on its last axis, in the unit of whatever gives it.
 

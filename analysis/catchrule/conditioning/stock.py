@@ -40,7 +40,7 @@ from catchrule.notes import Notes
 from catchrule.performance.statistics import Criteria
 from catchrule.performance.tuning import Tuning, make_tunings
 from catchrule.population.recruitment import RecruitmentCurve
-from catchrule.project import STOCK_FILE, FromFolder, find_stock
+from catchrule.project import NOTES_FILE, STOCK_FILE, FromFolder, find_stock
 from catchrule.rules.candidates import Candidate, make_candidates, with_unfished
 from catchrule.rules.library import Library, Plugin, own_assessors, own_curves, rule_library
 from catchrule.rules.quantities import HIGHEST_F, level_of
@@ -49,7 +49,6 @@ from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.settings import StartAt
 from catchrule.simulation.start import starting_equilibrium, starting_f
 
-NOTES_FILE = "notes.md"
 _FOR_BASE_ONLY = ("poor-recent-recruitment", "recruitment-cut-twice")
 
 

@@ -11,13 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from catchrule.conditioning.stock import NOTES_FILE, Stock
+from catchrule.conditioning.stock import Stock
 from catchrule.evaluation.cache import code_hash
 from catchrule.evaluation.results import RUN_FORMAT
 from catchrule.files.text import read_bytes, read_text
 from catchrule.inputs.fishery_settings import FisherySettings
 from catchrule.inputs.stock_settings import StockSettings
 from catchrule.notes import Note
+from catchrule.project import NOTES_FILE
 from catchrule.rules.base import Rule
 from catchrule.rules.library import BUILT_IN, source_hash
 from catchrule.rules.names import members

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from catchrule.conditioning.stock import NOTES_FILE, Stock, load_stock
+from catchrule.conditioning.stock import Stock, load_stock
 from catchrule.errors import InputError
 from catchrule.files.backup import BACKUP, is_within
 from catchrule.files.yaml_edit import edited
@@ -15,7 +15,7 @@ from catchrule.importing.earlier import Earlier, named_files
 from catchrule.importing.record import Options, Record, digest
 from catchrule.inputs.recruitment_settings import BUILT_IN_MODELS
 from catchrule.notes import Notes
-from catchrule.project import STOCK_FILE
+from catchrule.project import NOTES_FILE, STOCK_FILE
 from catchrule.rules.library import rule_library
 from catchrule.scratch import scratch_folder
 from catchrule.settings import as_spelt

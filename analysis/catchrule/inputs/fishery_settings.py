@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from catchrule.inputs.stock_settings import FORMAT, Byline, Scenarios, of_this_format
 from catchrule.mixed.settings import FleetEntry, Measure, StockEntry
 from catchrule.performance.risk import Horizons, Risk
+from catchrule.settings import BASELINE as BASELINE
 from catchrule.settings import (
     Correlation,
     Count,
@@ -17,7 +18,6 @@ from catchrule.settings import (
 )
 from catchrule.simulation.settings import MOST_REPLICATES, MOST_YEARS
 
-BASELINE = "Baseline"
 ALL_FLEETS = "All fleets"
 MOST_STOCKS, MOST_FLEETS, MOST_AREAS, MOST_MEASURES = 12, 60, 30, 100
 MOST_SERIES_YEARS = 12_000_000  # (stocks + fleets) × replicates × years: about 1 GB a measure

@@ -13,6 +13,7 @@ from catchrule.files.backup import UNFINISHED
 from catchrule.files.yaml_file import MAX_DEPTH
 from catchrule.inputs.recruitment_settings import DEFAULT_RECRUITMENT, Recruitment, before_changes
 from catchrule.performance.risk import Horizons, Risk
+from catchrule.settings import BASE_SCENARIO as BASE_SCENARIO
 from catchrule.settings import (
     Age,
     Correlation,
@@ -37,7 +38,6 @@ from catchrule.simulation.settings import (
 )
 
 FORMAT = 1
-BASE_SCENARIO = "base"
 MOST_SCENARIOS = 100
 TABLE_KEYS = ("ages", "at_age", "history", "indices")
 # What a scenario may change: the truth and the errors, never the rules or what the manager knows.

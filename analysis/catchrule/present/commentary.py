@@ -5,12 +5,10 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
-from catchrule.conditioning.stock import NOTES_FILE
 from catchrule.errors import InputError, suggest
 from catchrule.files.text import read_text
-from catchrule.inputs.folder import file_in
 from catchrule.present.markup import user_markdown
-from catchrule.project import find_stock
+from catchrule.project import NOTES_FILE, find_stock
 
 TITLES = {
     "advice": "Advice",
@@ -27,6 +25,8 @@ _SECTIONS = {title.lower(): key for key, title in TITLES.items()}
 
 def check_notes(stock: str | Path) -> None:
     """Raise any fault in the notes.md of a `stock` now, and not after a long simulation."""
+    from catchrule.inputs.folder import file_in  # late, as it brings Numba
+
     folder = find_stock(stock)
     if (folder / NOTES_FILE).is_file():
         by_section(read_text(file_in(folder, NOTES_FILE, NOTES_FILE)), str(folder / NOTES_FILE))

@@ -10,14 +10,13 @@ import pandas as pd
 
 from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
-from catchrule.inputs.fishery_settings import BASELINE
-from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.performance.choice import Choice
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY, Horizons, Risk
 from catchrule.present import commentary, markup, numbers
 from catchrule.present.markup import Block, code, text
 from catchrule.present.parts import Report, part, section
 from catchrule.rounding import GAP
+from catchrule.settings import BASE_SCENARIO, BASELINE
 
 MOST_DRAWN = 3  # candidates or scenarios side by side in a figure
 _MOST_RUNS = 24  # of rule numbers in a sentence

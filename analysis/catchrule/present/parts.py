@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from catchrule.inputs.stock_settings import Byline
 from catchrule.present import literate, markup, numbers
 from catchrule.present.markup import Block, Markdown
 from catchrule.present.provenance import record_table
@@ -87,6 +86,8 @@ class Report:
         subtitle, title : str
             Plain text. By default the title is the name of the results.
         """
+        from catchrule.inputs.stock_settings import Byline  # late, as it brings Numba
+
         byline = Byline.model_validate(self.record.get("settings", {}).get("report", {}))
         return markup.front_matter(
             title or self.record["name"],

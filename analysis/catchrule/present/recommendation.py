@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
-from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.performance.choice import YIELD_MARGIN
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY
 from catchrule.present.findings import Findings
 from catchrule.present.markup import text
 from catchrule.present.numbers import capital, exact, listed, percent, percent_as_given, tonnes
 from catchrule.rounding import GAP
+from catchrule.settings import BASE_SCENARIO
 
 _MOST_SCENARIOS = 2  # named in a sentence
 
