@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catchrule.performance.ranking import pooled
 from catchrule.settings import Array
 
 
@@ -64,6 +63,8 @@ def median(values: Array) -> Estimated:
     The error of its rank is carried through the quantiles, after Woodruff (1952). Several are
     used, because a limit on change piles values up at one point.
     """
+    from catchrule.performance.ranking import pooled  # late, as it brings Numba
+
     ranked = pooled(values)
     if not ranked.finite[0]:
         return ZERO
