@@ -1,7 +1,7 @@
 """A stock's report: the parts that reports/stock.ipynb calls."""
 
 from catchrule.evaluation.results import Results
-from catchrule.present import plain
+from catchrule.present import plain, replicates
 from catchrule.present.findings import AdviceReport
 from catchrule.present.parts import part, section
 from catchrule.present.stock import (
@@ -53,6 +53,7 @@ class StockReport(AdviceReport):
 
     ranking = part(StockFindings.ranking, "decision")
     recovery_level = part(StockFindings.recovery_level, "ages")
+    recent_past = part(futures.recent_past, "ages")
     own_statistics = part(performance.own_statistics, "decision")
 
     # Sentences that branch on the results
@@ -94,7 +95,7 @@ class StockReport(AdviceReport):
     kobe_figure = part(chances.kobe_figure, "kobe")
     scenarios_table = part(plain.scenarios_table, "decision")
     scenario_figure = part(futures.scenario_figure, "decision")
-    replicates_figure = part(chances.replicates_figure, "risk_by_replicates")
+    replicates_figure = part(replicates.replicates_figure, "risk_by_replicates")
     stock_table = part(performance.stock_table, "decision")
     fishery_table = part(performance.fishery_table, "decision")
     stability_table = part(performance.stability_table, "decision")
