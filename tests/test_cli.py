@@ -200,7 +200,28 @@ def test_stock_yaml_is_to_be_renamed(command, tmp_path, given):
 def test_a_loop_of_links_is_named(command, tmp_path, words):
     (tmp_path / "loop").symlink_to("loop")
     status, said = command(*words.split())
-    assert status in (1, 2) and "loop" in said
+    assert status in (1, 2) and "loop" in said and "s is a link" not in said
+
+
+def test_a_table_that_is_a_loop_of_links_is_named(command, tmp_path):
+    (tmp_path / "stocks/s/h.csv").symlink_to("h.csv")
+    assert "'h.csv' is a link that leads" in command("check", "s", "-p", "history", "h.csv")[1]
+
+
+def test_usage_names_its_arguments_plainly(command):
+    assert "catchrule study [OPTIONS] NAME [STOCKS]..." in command("study", "--help")[1]
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [("reports/stock.ipynb", "is not a notebook"), ("about.md", "about.md: The front matter")],
+)
+def test_check_refuses_a_projects_damaged_notebook_or_page(command, tmp_path, file, message):
+    catchrule.init_project(tmp_path)
+    assert command("check", "s")[0] == 0
+    (tmp_path / file).write_text("---\ntitle: [\n---\n")
+    status, said = command("check", "s")
+    assert status == 2 and message in said
 
 
 FAULTY = """import sys, catchrule

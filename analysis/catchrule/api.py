@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from catchrule.conditioning.stock import Scanner, load_stock
-from catchrule.errors import InputError, blaming_plugins
+from catchrule.errors import InputError, blaming_plugins, located
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.hindcast import ORIGINS, hindcast_stocks
 from catchrule.evaluation.results import (
@@ -22,7 +22,7 @@ from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers
 from catchrule.files.staging import Keep, refuse_open_files, staged
 from catchrule.progress import warn
-from catchrule.project import find_stock, has_predation, is_fishery
+from catchrule.project import SHIPPED, find_stock, has_predation, is_fishery
 from catchrule.rules.library import Plugin
 
 Overrides = Mapping[str, Any] | None
@@ -123,7 +123,7 @@ def check(
     Raises
     ------
     InputError
-        If a file, setting or rule is wrong, or the notes.md, logo or _quarto.yml of its report.
+        If a file, setting or rule is wrong, or a file that its report reads, such as notes.md.
 
     Examples
     --------
@@ -143,13 +143,21 @@ def _check_publishable(folder: Path, record: Mapping[str, Any]) -> None:
     """What only a report reads. A run does not wait for these imports."""
     from catchrule.present.commentary import check_notes
     from catchrule.present.logo import checked_logo
+    from catchrule.publish.cells import read_notebook
+    from catchrule.publish.pages import read_page
     from catchrule.publish.render import check_settings
-    from catchrule.publish.sources import read_settings
+    from catchrule.publish.sources import find_notebook, find_pages, read_settings
 
     check_notes(folder)
     if record.get("logo"):
         checked_logo((record["settings"]["report"]["logo"], base64.b64decode(record["logo"])))
     check_settings(read_settings(), ("html", "pdf"))
+    notebook = find_notebook("predation" if record.get("predation") else record["kind"])
+    if notebook.parent != SHIPPED / "reports":
+        read_notebook(notebook)
+    for page in find_pages():
+        with located(page.name):
+            read_page(page, lambda caution: None)  # a report gives those
 
 
 @blaming_plugins()

@@ -2,10 +2,12 @@
 
 import errno
 import logging
+import os
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from catchrule.errors import CatchruleError, InputError
 from catchrule.present import terminal
@@ -47,7 +49,9 @@ def failing_in_words() -> Iterator[None]:
         cause = error.__context__
         if not isinstance(cause, OSError) or cause.errno != errno.ELOOP:
             raise
-        _fail(f"{cause.filename} is a link that leads back to itself. Remove it.", 2)
+        path = Path(cause.filename)
+        link = next(filter(os.path.islink, (path, *path.parents)), path)
+        _fail(f"{link} is a link that leads back to itself. Remove it.", 2)
 
 
 def _fail(message: str, status: int) -> None:

@@ -7,7 +7,11 @@ from typer.core import TyperCommand
 
 
 class PlainHelp(TyperCommand):
-    """Its help says `--out PATH`, where typer would show a Python type."""
+    """Its help says `--out PATH` and `STOCK`, where typer would show Python's types and braces."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        pieces = super().collect_usage_pieces(ctx)
+        return [re.sub("[{}]", "", piece).upper() for piece in pieces]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for kind in ("argument", "option"):
@@ -21,6 +25,6 @@ class PlainHelp(TyperCommand):
 def _untyped(usage: str) -> str:
     name, _, kind = usage.partition(" <")
     if not kind or not name.startswith("-"):
-        return name
+        return name if name.startswith("-") else name.upper()
     words = {"path": "PATH", "int": "N"}
     return f"{name} {words.get(re.findall('[a-z]+', kind.lower())[-1], 'TEXT')}"

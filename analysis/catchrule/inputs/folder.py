@@ -39,6 +39,8 @@ def file_in(folder: Path, name: str, key: str) -> Path:
     # Unlike Path.resolve, realpath does not raise at a loop of links.
     if "\0" in name or not Path(os.path.realpath(path)).is_relative_to(folder.resolve()):
         raise InputError(f"{folder}: {key}: '{name}' is outside the stock folder. Copy it in.")
+    if path.is_symlink() and not path.is_file():
+        raise InputError(f"{folder}: {key}: '{name}' is a link that leads to no file. Replace it.")
     if not path.is_file():
         files = [file.name for file in folder.iterdir()]
         raise InputError(f"{folder}: {key}: there is no file '{name}'. {suggest(name, files)}")

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from catchrule.errors import InputError
 from catchrule.present import literate
 
 OPTION = re.compile(r"^#\s?\| ?(.*)\n?", re.MULTILINE)
@@ -30,6 +31,15 @@ def mapping(source: str) -> dict[str, Any]:
 
 def cell_options(cell: Any) -> dict[str, Any]:
     return mapping("\n".join(OPTION.findall(cell["source"])))
+
+
+def read_notebook(path: Path) -> Any:
+    import nbformat
+
+    try:
+        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a notebook. Save it again from Jupyter.") from error
 
 
 def _parameters_cell(notebook: Path) -> str:

@@ -11,7 +11,6 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -42,7 +41,7 @@ def execute(
     with relayed() as relay:
         for starts_left in reversed(range(_STARTS)):
             try:
-                notebook = _tagged(deepcopy(content) or _read(path))
+                notebook = _tagged(deepcopy(content) or cells.read_notebook(path))
                 if data.get("cache"):
                     cells.recall_figures(notebook, SHIPPED / "reports" / path.name)
                 notebook = cells.prepared(notebook)
@@ -78,13 +77,6 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return _plain(value.tolist())
     return value if value is None or type(value) in (bool, int, float) else str(value)
-
-
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise InputError(f"{path} is not a notebook. Save it again from Jupyter.") from error
 
 
 def _tagged(notebook: Any) -> Any:
