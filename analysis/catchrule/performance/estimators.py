@@ -81,10 +81,6 @@ def count(happened: Array) -> Array:
     return happened.view(np.uint8).sum(axis=0, dtype=np.uint16).astype(float)
 
 
-def sum_of_squares(values: Array) -> Array:
-    return np.einsum("yr,yr->r", values, values)
-
-
 class Spread(NamedTuple):
     """The pooled variance is the sum of those within and between replicates."""
 
@@ -95,8 +91,9 @@ class Spread(NamedTuple):
 
 
 def spread(values: Array) -> Spread:
-    means = values.sum(axis=0) / len(values)
+    from catchrule.performance.moments import means_and_variances  # late, as it brings Numba
+
+    means, within = means_and_variances(np.ascontiguousarray(values))
     overall = mean(means)
-    within = sum_of_squares(values - means) / len(values)
     between = np.square(means - overall.value)
     return Spread(overall, root(mean(within + between)), root(mean(within)), root(mean(between)))
