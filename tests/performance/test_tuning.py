@@ -34,6 +34,18 @@ def test_the_winner_is_judged_on_fresh_random_numbers(tmp_path):
     assert fresh["confirmed"] == (fresh["verdict"] == "precautionary")
 
 
+def test_a_large_run_tries_few_points_in_full_and_loses_little_to_a_full_grid(tmp_path):
+    folder, large = write_stock(tmp_path), RANDOM | {"simulation.replicates": 4000}
+    results = catchrule.run(folder, large | {"tuning": [SEARCH]})
+    in_full = results.tuning_search.query("replicates == 4000")
+    assert len(in_full) <= 5 < len(results.tuning_search)
+    assert in_full.query("allowed").set_index("f")["overall_catch"].idxmax() == winner(results)["f"]
+    grid = {"rule": "constant_f", "f": [winner(results)["f"] * x for x in (0.8, 0.9, 1, 1.1, 1.2)]}
+    safe = catchrule.run(folder, large | {"rules": [grid]}).decision.query("risk < 0.05")
+    assert results.tuning["confirmed"][0]
+    assert results.tuning["overall_catch"][0] > 0.98 * safe["overall_catch"].max()
+
+
 def test_a_limit_on_variation_is_kept_and_may_leave_no_winner(tmp_path):
     search = {"rule": "constant_f", "f": 0.25, "search": {"max_tac": [400, 2000]}}
     searches = [search | {"max_variation": limit} for limit in (None, 0.1)]

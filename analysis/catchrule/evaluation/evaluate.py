@@ -106,7 +106,6 @@ def _search(
     assert stock.criteria is not None
     risk = stock.settings.risk
     scenarios = list(stock.models) if tuning.every_scenario else [BASE_SCENARIO]
-    models = [_reseeded(stock.models[name]) for name in scenarios]
     spans = {str(name): stock.criteria.horizons[name] for name in (risk.horizon, "all")}
     judges = [Statistics(replace(stock.criteria_in(name), horizons=spans)) for name in scenarios]
 
@@ -114,11 +113,12 @@ def _search(
         judged = [{k: Estimated(*pair) for k, pair in own[risk.horizon].items()} for own in found]
         return Outcome(judged, found[0]["all"]["mean_catch"][0])
 
-    def trial(candidates: Sequence[Candidate]) -> list[Outcome]:
+    def trial(candidates: Sequence[Candidate], replicates: int) -> list[Outcome]:
+        models = [_reseeded(stock.models[name], replicates) for name in scenarios]
         rules = [c.rule for c in candidates]
         return list(map(outcome, *summaries(models, rules, judges, workers, "Tuning")))
 
-    winner, tried = tune(tuning, risk, trial)
+    winner, tried = tune(tuning, risk, trial, stock.model.simulation.replicates)
     for name, value in (tuning.edges(winner) if winner else {}).items():
         stock.warnings.warn(
             "tuned-to-the-edge",
@@ -128,9 +128,9 @@ def _search(
     return winner and replace(winner, name=f"Tuned: {winner.name}"), tried
 
 
-def _reseeded(model: OperatingModel) -> OperatingModel:
-    seed = model.simulation.seed + _SEARCH_SEED_OFFSET
-    return replace(model, simulation=model.simulation.model_copy(update={"seed": seed}))
+def _reseeded(model: OperatingModel, replicates: int) -> OperatingModel:
+    changes = {"seed": model.simulation.seed + _SEARCH_SEED_OFFSET, "replicates": replicates}
+    return replace(model, simulation=model.simulation.model_copy(update=changes))
 
 
 def _tuning_tables(

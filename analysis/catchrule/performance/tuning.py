@@ -1,8 +1,10 @@
 """Search one or two parameters of a rule for the most overall yield within the risk standard."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from pydantic import Field, ValidationError
 
 from catchrule.errors import InputError
 from catchrule.performance.estimators import Estimated
-from catchrule.performance.risk import PRECAUTIONARY, Z95, Risk
+from catchrule.performance.risk import Z95, Risk
 from catchrule.rules.candidates import Candidate, make_candidates
 from catchrule.rules.library import Library
 from catchrule.rules.names import column
@@ -25,11 +27,13 @@ class Outcome(NamedTuple):
     overall_catch: float  # over all years, in the base case
 
 
-Trial = Callable[[Sequence[Candidate]], Sequence[Outcome]]
+Trial = Callable[[Sequence[Candidate], int], Sequence[Outcome]]  # on so many replicates
+Point = tuple[float, ...]
 
 _ROUNDS = 3
 _POINTS = {1: 11, 2: 7}  # on each axis in each round, by the number of parameters
 _FIGURES = 3
+_SCREENING = 1000  # replicates on which the grids are laid, in a run of over twice as many
 
 
 class Search(Settings):
@@ -51,12 +55,11 @@ class Tuning:
     def candidate(self, values: Mapping[str, float]) -> Candidate:
         return make_candidates([{**self.fixed, **values}], self.library, self.points, "tuning")[0]
 
-    def allows(self, found: Outcome, risk: Risk) -> bool:
-        """Clearly within the limits, so that fresh random numbers are likely to agree."""
-        variation = found.judged[0]["catch_variation"]
-        steady = variation.value + Z95 * variation.se <= (self.max_variation or np.inf)
-        verdicts = {risk.verdict(*each[risk.statistic]) for each in found.judged}
-        return steady and verdicts == {PRECAUTIONARY}
+    def strain(self, found: Outcome, risk: Risk, errors: float) -> float:
+        """The figure that is nearest its limit, raised by so many errors, over that limit."""
+        limits = [(each[risk.statistic], risk.threshold) for each in found.judged]
+        limits.append((found.judged[0]["catch_variation"], self.max_variation or np.inf))
+        return max((value + errors * se) / limit for (value, se), limit in limits)
 
     def edges(self, winner: Candidate) -> dict[str, float]:
         """Its parameters that lie at an end of their range, where the rule could go further."""
@@ -106,42 +109,98 @@ def make_tunings(
     return tunings
 
 
-def tune(tuning: Tuning, risk: Risk, trial: Trial) -> tuple[Candidate | None, pd.DataFrame]:
-    """The best candidate, if any is allowed, and every point that was tried.
+def tune(
+    tuning: Tuning, risk: Risk, trial: Trial, replicates: int
+) -> tuple[Candidate | None, pd.DataFrame]:
+    """The best candidate, if any is allowed, and every point that was tried."""
+    if replicates > 2 * _SCREENING:
+        # Small errors afford a double margin, so that fresh random numbers usually agree.
+        search = _Search(tuning, risk, trial, replicates, 2 * Z95)
+        search.narrow(_SCREENING)
+        search.try_finalists()
+    else:
+        search = _Search(tuning, risk, trial, replicates, Z95)
+        search.narrow(replicates)
+    best = search.best(replicates)
+    return None if best is None else search.candidate(best), search.table()
 
-    Each round lays a finer grid around the best point so far.
-    """
-    ranges = dict(tuning.ranges)
-    count = _POINTS[len(ranges)]
-    tried = {}
-    best = None
-    for _ in range(_ROUNDS):
-        axes = [_axis(*span, count, name in tuning.whole) for name, span in ranges.items()]
-        fresh = [point for point in pd.MultiIndex.from_product(axes) if point not in tried]
-        values = [dict(zip(ranges, point, strict=True)) for point in fresh]
-        results = trial([tuning.candidate(given) for given in values])
-        for point, given, found in zip(fresh, values, results, strict=True):
+
+@dataclass
+class _Search:
+    tuning: Tuning
+    risk: Risk
+    trial: Trial
+    replicates: int
+    margin: float  # errors by which a point must clear each limit
+    tried: dict[Point, tuple[Outcome, int]] = field(default_factory=dict)  # on so many replicates
+
+    def narrow(self, replicates: int) -> None:
+        """Each round lays a finer grid around the best point so far."""
+        ranges = dict(self.tuning.ranges)
+        count = _POINTS[len(ranges)]
+        for _ in range(_ROUNDS):
+            axes = [_axis(*span, count, name in self.tuning.whole) for name, span in ranges.items()]
+            self.run([point for point in product(*axes) if point not in self.tried], replicates)
+            if (best := self.best(replicates)) is None:
+                return
+            for centre, (name, (low, high)) in zip(best, list(ranges.items()), strict=True):
+                reach = 1.5 * (high - low) / (count - 1)
+                least, most = self.tuning.ranges[name]
+                ranges[name] = (max(centre - reach, least), min(centre + reach, most))
+
+    def try_finalists(self) -> None:
+        """They give up yield for safety step by step, so halving finds the first to qualify."""
+        finalists, least = [], np.inf
+        for point in sorted(self.tried, key=self.catch, reverse=True):
+            if self.strain(point) < least:
+                finalists.append(point)
+                least = self.strain(point)
+
+        def qualifies(point: Point) -> bool:
+            self.run([point], self.replicates)
+            return self.strain(point) <= 1
+
+        bisect_left(finalists, True, key=qualifies)
+
+    def run(self, points: Sequence[Point], replicates: int) -> None:
+        outcomes = self.trial([self.candidate(point) for point in points], replicates)
+        for point, found in zip(points, outcomes, strict=True):
+            self.tried[point] = (found, replicates)
+
+    def best(self, replicates: int) -> Point | None:
+        """Of the points that qualify and were last tried on so many."""
+        points = [point for point, (_, count) in self.tried.items() if count == replicates]
+        return max((p for p in points if self.strain(p) <= 1), key=self.catch, default=None)
+
+    def catch(self, point: Point) -> float:
+        return self.tried[point][0].overall_catch
+
+    def strain(self, point: Point) -> float:
+        """At most 1 if it qualifies, with the errors that all the replicates would leave."""
+        found, replicates = self.tried[point]
+        errors = self.margin * (replicates / self.replicates) ** 0.5
+        return self.tuning.strain(found, self.risk, errors)
+
+    def candidate(self, point: Point) -> Candidate:
+        return self.tuning.candidate(dict(zip(self.tuning.ranges, point, strict=True)))
+
+    def table(self) -> pd.DataFrame:
+        rows = []
+        statistic = self.risk.statistic
+        for point, (found, replicates) in self.tried.items():
             base = found.judged[0]
             outcome = {
-                "risk": base[risk.statistic].value,
+                "risk": base[statistic].value,
                 "mean_catch": base["mean_catch"].value,
                 "catch_variation": base["catch_variation"].value,
-                "allowed": tuning.allows(found, risk),
+                "allowed": self.strain(point) <= 1,
                 "overall_catch": found.overall_catch,
-                "worst_risk": max(each[risk.statistic].value for each in found.judged),
+                "worst_risk": max(each[statistic].value for each in found.judged),
+                "replicates": replicates,
             }
-            taken = ("search", *outcome)
-            tried[point] = {column(name, taken): value for name, value in given.items()} | outcome
-        allowed = [point for point, row in tried.items() if row["allowed"]]
-        if not allowed:
-            break
-        best = max(allowed, key=lambda point: tried[point]["overall_catch"])
-        for centre, (name, (low, high)) in zip(best, list(ranges.items()), strict=True):
-            reach = 1.5 * (high - low) / (count - 1)
-            least, most = tuning.ranges[name]
-            ranges[name] = (max(centre - reach, least), min(centre + reach, most))
-    winner = None if best is None else tuning.candidate(dict(zip(ranges, best, strict=True)))
-    return winner, pd.DataFrame(tried.values())
+            names = (column(name, ("search", *outcome)) for name in self.tuning.ranges)
+            rows.append(dict(zip(names, point, strict=True)) | outcome)
+        return pd.DataFrame(rows)
 
 
 def _axis(low: float, high: float, count: int, whole: bool) -> list[float]:

@@ -1,6 +1,6 @@
 """A year's biology and fishing pattern by age."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -92,25 +92,25 @@ class Schedule:
     def repeated(self, replicates: int) -> Self:
         """The one replicate, that many times over."""
         shape = (len(self.selectivity), replicates)
-        values = {name: np.broadcast_to(value, shape).copy() for name, value in self._matrices()}
-        wide = replace(self, **values)
+        wide = self._with_each_matrix(lambda matrix: np.broadcast_to(matrix, shape).copy())
         vars(wide)["_by_age"] = self._by_age
         return wide
 
     @property
     def compact(self) -> Self:
-        """For the kernels: with vectors by age in place of matrices, if all replicates are alike."""
+        """For the kernels: vectors by age in place of matrices, if all replicates are alike."""
         return self._by_age or self
 
     @cached_property
     def _by_age(self) -> Self | None:
         if self.selectivity.shape[1] > 1:
             return None
-        return replace(self, **{name: values[:, 0].copy() for name, values in self._matrices()})
+        return self._with_each_matrix(lambda matrix: matrix[:, 0].copy())
 
-    def _matrices(self) -> list[tuple[str, Any]]:
-        values = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return [(name, value) for name, value in values if isinstance(value, np.ndarray)]
+    def _with_each_matrix(self, change: Callable[[Array], Any]) -> Self:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        matrices = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        return replace(self, **{name: change(matrix) for name, matrix in matrices.items()})
 
     @property
     def ages(self) -> range:
