@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 SHIPPED = ("analysis", "reports", "stocks", "_quarto.yml", "pyproject.toml", "README.md")
+SHIPPED += ("_metadata.yml",)
 
 
 @pytest.mark.slow

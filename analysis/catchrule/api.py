@@ -9,15 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from catchrule.conditioning.stock import Scanner, load_stock
-from catchrule.errors import InputError, blaming_plugins
+from catchrule.errors import InputError, blaming_plugins, located
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.hindcast import ORIGINS, hindcast_stocks
-from catchrule.evaluation.results import RECORD_FILE, UNPUBLISHED, Results, read_record
+from catchrule.evaluation.results import (
+    REPLICATE_TABLES,
+    UNPUBLISHED,
+    Results,
+    refuse_other_results,
+)
 from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers
-from catchrule.files.staging import Keep, staged
+from catchrule.files.staging import Keep, refuse_open_files, staged
 from catchrule.progress import warn
-from catchrule.project import find_stock, has_predation, is_fishery
+from catchrule.project import SHIPPED, find_stock, has_predation, is_fishery
 from catchrule.rules.library import Plugin
 
 Overrides = Mapping[str, Any] | None
@@ -34,6 +39,7 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
+    replicate_tables: bool = False,
 ) -> Results:
     """Simulate every candidate rule in closed loop, in every scenario.
 
@@ -55,6 +61,9 @@ def run(
         The address of a Dask scheduler, in place of `jobs`.
     cache : bool
         Whether to recall and store finished simulations. None of the last three changes a result.
+    replicate_tables : bool
+        Whether the tables include every replicate's trajectories, as ``replicates.parquet``. They
+        are simulated again whenever they are written, in `out` or by the results' `write`.
 
     Returns
     -------
@@ -79,9 +88,16 @@ def run(
     workers = Workers(jobs, scheduler, cache)
     plugins = list(plugins)
     load, _, evaluate = _steps(stock)
-    return _saved(
-        evaluate(load(stock, overrides, plugins, scan=_scanner(workers)), workers), plugins, out
-    )
+    if out is not None:
+        target = Path(out, find_stock(stock).name)
+        refuse_open_files(_beside(target) if _is_published(target) else target)
+    subject = load(stock, overrides, plugins, scan=_scanner(workers))
+    if not replicate_tables:
+        return _saved(evaluate(subject, workers), plugins, out)
+    from catchrule.evaluation.replicates import foresee, with_replicates
+
+    foresee(subject, out)
+    return _saved(with_replicates(evaluate(subject, workers), subject, workers), plugins, out)
 
 
 @blaming_plugins()
@@ -107,7 +123,7 @@ def check(
     Raises
     ------
     InputError
-        If a file, setting or rule is wrong, or the notes.md, logo or _quarto.yml of its report.
+        If a file, setting or rule is wrong, or a file that its report reads, such as notes.md.
 
     Examples
     --------
@@ -127,13 +143,21 @@ def _check_publishable(folder: Path, record: Mapping[str, Any]) -> None:
     """What only a report reads. A run does not wait for these imports."""
     from catchrule.present.commentary import check_notes
     from catchrule.present.logo import checked_logo
+    from catchrule.publish.cells import read_notebook
+    from catchrule.publish.pages import read_page
     from catchrule.publish.render import check_settings
-    from catchrule.publish.sources import read_settings
+    from catchrule.publish.sources import find_notebook, find_pages, read_settings
 
     check_notes(folder)
     if record.get("logo"):
         checked_logo((record["settings"]["report"]["logo"], base64.b64decode(record["logo"])))
     check_settings(read_settings(), ("html", "pdf"))
+    notebook = find_notebook("predation" if record.get("predation") else record["kind"])
+    if notebook.parent != SHIPPED / "reports":
+        read_notebook(notebook)
+    for page in find_pages():
+        with located(page.name):
+            read_page(page, lambda caution: None)  # a report gives those
 
 
 @blaming_plugins()
@@ -245,9 +269,8 @@ def hindcast(
     if out is None:
         return results
     target = Path(out, results.record["key"])
-    holds_tables = (target / RECORD_FILE).exists() and not _is_published(target)
-    if holds_tables and read_record(target).get("kind") != "hindcast":
-        raise InputError(f"{target} holds other results. Choose another output folder.")
+    if not _is_published(target):
+        refuse_other_results(target, "hindcast")
     return _written(results, target, keep=False)
 
 
@@ -286,6 +309,10 @@ def _is_published(folder: Path) -> bool:
     return any((folder / name).is_file() for name in _REPORT_FILES)
 
 
+def _beside(target: Path) -> Path:
+    return target.with_name(target.name + UNPUBLISHED)
+
+
 def _written(results: Results, target: Path, keep: Keep) -> Results:
     """In `target`, or beside it if it holds a report, which only another report may replace."""
     try:
@@ -294,7 +321,7 @@ def _written(results: Results, target: Path, keep: Keep) -> Results:
                 raise _PublishedError
             results.write(folder)
     except _PublishedError:
-        beside = target.with_name(target.name + UNPUBLISHED)
+        beside = _beside(target)
         warn(f"The report in {target} is left as it is. These tables go to {beside}.")
         return _written(results, beside, keep)
     return replace(results, folder=target)
@@ -305,7 +332,9 @@ def _same_run(old: Path, new: Path) -> bool:
         before, now = (json.loads((f / "run.json").read_text(encoding="utf-8")) for f in (old, new))
     except (OSError, ValueError):
         return False
-    facts = ("inputs", "settings", "plugins", "code", "reassessed")
+    facts = ["inputs", "settings", "plugins", "code", "reassessed"]
+    if "decision" in now["tables"]:  # replicates stay only with the tables that were made of them
+        facts.append(REPLICATE_TABLES)
     same = all(before.get(key) == now.get(key) for key in facts)
     if same and set(before["tables"]) >= set(now["tables"]):  # the fuller record still holds
         (new / "run.json").write_bytes((old / "run.json").read_bytes())

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from catchrule.errors import CatchruleError, InputError, suggest
+from catchrule.files.staging import refuse_open_files
 from catchrule.progress import progress
 from catchrule.project import (
     find_stock,
@@ -19,6 +20,7 @@ from catchrule.project import (
 from catchrule.publish.cells import takes_parameter
 from catchrule.publish.report import build_report, finish_site
 from catchrule.publish.sources import find_notebook
+from catchrule.publish.summary import publish_summary, renew_summary
 
 SITE = "_site"
 KINDS = ("stock", "fishery", "predation")  # the notebooks that report on a folder
@@ -35,6 +37,7 @@ def report(
     jobs: int | None = None,
     scheduler: str | None = None,
     cache: bool = True,
+    replicate_tables: bool = False,
 ) -> Path:
     """Publish a report on each stock or fishery, and with several a summary too.
 
@@ -49,7 +52,7 @@ def report(
     engine : {"auto", "quarto", "embedded"}
     plugins : iterable of str or Path
         Python files that define your own rules.
-    overrides, jobs, scheduler, cache
+    overrides, jobs, scheduler, cache, replicate_tables
         As for `run`.
 
     Returns
@@ -74,20 +77,25 @@ def report(
     """
     out = Path(out).resolve()
     parameters = _parameters(overrides, plugins, jobs, scheduler, cache)
+    if replicate_tables:  # only then, as older notebooks lack the parameter
+        parameters["replicate_tables"] = True
     if len(stocks) == 1:
         folder = _find(stocks[0])
         _publish(folder, parameters, out, to, engine)
-        finish_site(out, engine)
+        try:
+            renew_summary(out / folder.name, engine)
+        finally:
+            finish_site(out, engine)
         return out / folder.name
 
+    refuse_open_files(out)
     folders, failures = _find_all(stocks or list(project_stocks().values()))
     failures |= _publish_all(folders, parameters, out, to, engine)
     reasons = {key: str(error) for key, error in failures.items()}
     for folder in folders:  # the summary is published, and this machine's paths are not
         reasons = {key: why.replace(f"{folder.parent}{os.sep}", "") for key, why in reasons.items()}
     done = [folder.name for folder in folders if folder.name not in failures]
-    listing = {"site": out, "stocks": done, "failures": reasons}
-    build_report("summary", listing, out, to, engine, shared=True)
+    publish_summary(out, done, reasons, to, engine)
     try:
         finish_site(out, engine)
     except CatchruleError as error:
@@ -200,10 +208,12 @@ def _publish(
 ) -> None:
     if _is_stored(folder):
         notebook = _stored_kind(folder, parameters)
-        parameters = {"stored": folder}
+        parameters = {"stored": folder, "cache": parameters["cache"]}
     else:
         notebook = notebook_for(folder)
         parameters = {"stock": folder, **parameters}
+        if "replicate_tables" in parameters:
+            _require_parameter(notebook, "replicate_tables", "Use `catchrule run`")
     build_report(notebook, parameters, out / folder.name, to, engine)
 
 
@@ -222,13 +232,19 @@ def _stored_kind(folder: Path, parameters: Mapping[str, Any]) -> str:
         raise InputError(f"{folder} does not hold the results of one stock or fishery.")
     if parameters["overrides"] or parameters["plugins"]:
         raise InputError(f"{folder} holds results, which -p and --plugin cannot change.")
+    if "replicate_tables" in parameters and not (folder / "tables/replicates.parquet").is_file():
+        raise InputError(f"{folder} holds results without their replicates. Name the stock.")
     # A notebook without this parameter would publish its default stock in their place.
-    if not takes_parameter(find_notebook(kind), "stored"):
-        raise InputError(
-            f"Your reports/{kind}.ipynb has no parameter `stored`, so it cannot publish stored "
-            "results. Name the stock, or take its first two cells from a new `catchrule init`."
-        )
+    _require_parameter(kind, "stored", "Name the stock")
     return kind
+
+
+def _require_parameter(notebook: str, name: str, remedy: str) -> None:
+    if not takes_parameter(find_notebook(notebook), name):
+        raise InputError(
+            f"Your reports/{notebook}.ipynb has no parameter `{name}`, which this needs. {remedy}, "
+            "or take its first two cells from a new `catchrule init`."
+        )
 
 
 @dataclass(frozen=True)

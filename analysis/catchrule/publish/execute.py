@@ -11,7 +11,6 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -19,6 +18,7 @@ from nbclient.exceptions import DeadKernelError
 
 from catchrule.errors import CannotPersistError, CatchruleError, InputError
 from catchrule.progress import relayed
+from catchrule.project import SHIPPED
 from catchrule.publish import cells
 from catchrule.publish.sources import outside_stocks
 from catchrule.scratch import scratch_folder
@@ -41,7 +41,10 @@ def execute(
     with relayed() as relay:
         for starts_left in reversed(range(_STARTS)):
             try:
-                notebook = cells.prepared(_tagged(deepcopy(content) or _read(path)))
+                notebook = _tagged(deepcopy(content) or cells.read_notebook(path))
+                if data.get("cache"):
+                    cells.recall_figures(notebook, SHIPPED / "reports" / path.name)
+                notebook = cells.prepared(notebook)
                 notebook = _run(notebook, data, {**environment, **relay})
                 break
             except papermill.PapermillExecutionError as error:
@@ -60,7 +63,7 @@ def execute(
             if output.output_type == "error":
                 raise _failure(path, output.ename, output.evalue, cell.source)
     notebook.metadata.papermill["input_path"] = path.name  # and not a copy of the notebook
-    return cells.with_prose_filled(notebook)
+    return cells.restored(notebook)
 
 
 def _plain(value: Any) -> Any:
@@ -74,13 +77,6 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return _plain(value.tolist())
     return value if value is None or type(value) in (bool, int, float) else str(value)
-
-
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise InputError(f"{path} is not a notebook. Save it again from Jupyter.") from error
 
 
 def _tagged(notebook: Any) -> Any:
@@ -98,7 +94,7 @@ def _failure(path: Path, kind: str, message: str, source: str) -> Exception:
         return InputError(message)
     if kind == CatchruleError.__name__:
         return CatchruleError(message)
-    start = cells.OPTION.sub("", source).strip().partition("\n")[0][:60]
+    start = cells.OPTION.sub("", cells.as_written(source)).strip().partition("\n")[0][:60]
     fault = f"{kind}: {' '.join(message.split())}"
     return CatchruleError(f"{path} failed in the cell that starts `{start}`: {fault}")
 
@@ -142,7 +138,7 @@ def _manager(
     spec = KernelSpec(
         language="python",
         argv=[
-            *(sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"),
+            *(sys.executable, "-m", "catchrule.publish.kernel", "-f", "{connection_file}"),
             "--InteractiveShellApp.ignore_cwd=True",
             "--HistoryManager.enabled=False",
             "--log-level=CRITICAL",  # a normal shutdown can log an error
