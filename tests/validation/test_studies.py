@@ -81,7 +81,9 @@ def test_the_composite_rules():
 
 
 def test_the_composite_rules_with_steadier_recruitment():
-    found = composite_rules.run(overrides={"recruitment.sigma": 0.5, "simulation.years": 20}, jobs=1)
+    found = composite_rules.run(
+        overrides={"recruitment.sigma": 0.5, "simulation.years": 20}, jobs=1
+    )
     none, low, high = steadiest(found.steadiest, "fmax", "short")
     assert_stated(PAGE, f"the short-term row reads {none}, {low} and {high}.")
 
