@@ -52,7 +52,7 @@ def test_the_catch_table_gives_its_recruits_and_risks():
     words = report_text(results, "state")
     first, second = map(amount, results.forecast_recruits["recruits"][:2])
     assert plain(f"{first} in 2021") in words and plain(f"{second} in 2022") in words
-    assert "(the simulation’s median)" in words and "both take the curve's" in words
+    assert "(the simulation’s median)" in words and "both take the recruitment curve’s" in words
     assert "| Catch change |" in words and "| Chance below Blim |" in words
     assert "| SSB at Blim |" in words and "†" not in words
 
@@ -231,7 +231,7 @@ def test_the_basis_states_every_error_and_held_parameter():
         "b is held at 0.7 Bloss",
         "Bloss is the lowest past SSB",
         "The last 10 year classes set the curve's height",
-        "its own for good, with lognormal error of CV 0.3",
+        "keeps its own throughout, with lognormal error of CV 0.3",
         "SSB of 2 years before",
         "a log sd of 0.13",
         "does not see them",
