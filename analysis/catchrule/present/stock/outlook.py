@@ -76,9 +76,9 @@ def risk_figure(found: StockFindings) -> style.Drawing:
             colours.append(RISK_COLOURS[classes[start]])
     names = [style.label(found.numbered(name), 42) for name in found.shown]
     margin = 0.25 + 0.067 * max(map(len, names))
-    drawing, [axes] = style.canvas(0.19 * len(names) + 0.85, left=margin, top=0.08, bottom=0.77)
+    drawing, [axes] = style.canvas(0.18 * len(names) + 0.65, left=margin, top=0.08, bottom=0.57)
     axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
-    axes.set(xlim=(years[0] - 0.5, years[-1] + 0.5), ylim=(len(names) - 0.5, -0.5), xlabel="Year")
+    axes.set(xlim=(years[0] - 0.5, years[-1] + 0.5), ylim=(len(names) - 0.5, -0.5))
     style.row_names(axes, names)
     style.year_axis(axes.xaxis, 7)
     style.legend(drawing, keys, len(keys))
