@@ -91,7 +91,9 @@ def test_the_tables_that_a_notebook_may_add(name, heading):
 def test_one_value_is_called_fmsy_and_recovery_has_its_year():
     annex = parts()[1]
     assert re.findall(r"^\| (Fmsy.*?) \| (.*?) \|", annex, re.M) == [("Fmsy", "0.28")]
-    assert "| Recovery in 2032 |" in annex
+    assert "| Recovery in 2032 | Years to recover |" in annex
+    never_low = StockReport(run(simulation__start={"fbar": 0.2})).stock_table()
+    assert "Years to recover" not in never_low.report["markdown"]
 
 
 @pytest.mark.parametrize(

@@ -224,7 +224,7 @@ def failures(found: Findings) -> Iterator[str]:
         yield f"{_they(found, elsewhere.index, 'fails', 'fail')} in {where}."
     if len(unsure := rules.index[rules["worst_verdict"] == BORDERLINE]):
         they_are = _they(found, unsure, "is", "are")
-        yield f"{they_are} borderline: too near the limit for this many replicates to tell."
+        yield f"{they_are} borderline: too near the standard to tell with this many futures."
     if len(idle := rules.index[rules["robust"]].difference(choice.fishing.index)):
         yield f"{_they(found, idle, 'passes', 'pass')} only by catching nothing."
 

@@ -146,6 +146,8 @@ def stock_table(found: StockFindings) -> Block:
     cells = _columns(found, "mean_ssb", "mean_f", *_parts_of_the_catch(found))
     year = found.year(found.standard.horizon)
     dates = {"recovery": f" in {year}", "recovery_time": "", "extinction": f" by {year}"}
+    if found.statistic("recovery_time").iloc[0] < 0.5:  # most futures start above the level
+        del dates["recovery_time"]
     for name, date in dates.items():
         cells |= {heading + date: column for heading, column in _columns(found, name).items()}
     return found.table(cells)
