@@ -165,6 +165,12 @@ def test_only_a_precautionary_rule_that_fishes_is_put_forward(rules):
     assert not re.search(r"\bnan\b|None\b(?! of)|No fishing", words)
 
 
+def test_changes_that_read_alike_are_shaded_alike():
+    table = advice.decision_table(findings((0, 8000, 0.211), (0, 6000, 0.214), (0, 7000, 0.208)))
+    levels = re.findall(r'\[21%\]\{.cell-marks shade="(\d)"', table.report["markdown"])
+    assert len(levels) == 3 and len(set(levels)) == 1
+
+
 def test_efficient_rules_are_those_that_none_beats():
     rows = pd.DataFrame({"mean_catch": [5, 5, 4, 3, 6, 6], "risk": [1, 2, 0, 0, 3, 3]})
     assert efficient(rows, "risk").tolist() == [True, False, True, False, True, True]

@@ -65,6 +65,12 @@ def test_the_catch_table_says_when_no_catch_reaches_blim():
     assert "| Below Blim |" in words and "simulated chance" not in words
 
 
+def test_the_advice_says_so_too():
+    said = "Even with no catch in 2022, SSB in 2023 is forecast to be below Blim."
+    assert said in report_text(run("western-baltic-cod"), "advice")
+    assert said not in report_text(run("north-sea-cod"), "advice")
+
+
 def test_a_full_assessment_replaces_the_shortcuts_errors():
     rules = [{"rule": "constant_f", "f": 0.3}]
     words = report_text(run(assessment={"model": "xsa"}, rules=rules), "assessment", "basis")

@@ -178,7 +178,7 @@ def _decisions(found: StockFindings, names: list[str]) -> Block:
         shading={
             "Overall yield (t)": shades(eligible["overall_catch"]),
             # On a root scale, so that one wild rule does not make the rest look alike.
-            "Mean change": shades(-(eligible["catch_variation"] ** 0.5)),
+            "Mean change": shades(-(eligible["catch_variation"].round(2) ** 0.5)),
         },
         sort=sort | {"Rule": [found.number[name] for name in names]},
         verdicts=markup.Verdicts(

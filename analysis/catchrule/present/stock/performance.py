@@ -216,7 +216,7 @@ def robustness_summary(found: StockFindings) -> str:
     groups = {
         "Precautionary throughout": always,
         "Precautionary in some scenarios only": ever & ~always,
-        "Not clearly precautionary in any": ~ever,
+        "Precautionary in none": ~ever,
     }
     sentences = [
         f"{words}: {found.several(passes.index[among])}."
