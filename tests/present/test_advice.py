@@ -167,7 +167,7 @@ def test_only_a_precautionary_rule_that_fishes_is_put_forward(rules):
 
 def test_changes_that_read_alike_are_shaded_alike():
     table = advice.decision_table(findings((0, 8000, 0.211), (0, 6000, 0.214), (0, 7000, 0.208)))
-    levels = re.findall(r'\[21%\]\{.cell-marks shade="(\d)"', table.report["markdown"])
+    levels = re.findall(r'\[21[^]]*\]\{[^}]*shade="(\d)"', table.report["markdown"])
     assert len(levels) == 3 and len(set(levels)) == 1
 
 
