@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catchrule.performance.ranking import pooled
-from catchrule.population.compiled import kernel
 from catchrule.settings import Array
 
 
@@ -65,6 +63,8 @@ def median(values: Array) -> Estimated:
     The error of its rank is carried through the quantiles, after Woodruff (1952). Several are
     used, because a limit on change piles values up at one point.
     """
+    from catchrule.performance.ranking import pooled  # late, as it brings Numba
+
     ranked = pooled(values)
     if not ranked.finite[0]:
         return ZERO
@@ -91,25 +91,9 @@ class Spread(NamedTuple):
 
 
 def spread(values: Array) -> Spread:
-    means, within = _means_and_variances(np.ascontiguousarray(values))
+    from catchrule.performance.moments import means_and_variances  # late, as it brings Numba
+
+    means, within = means_and_variances(np.ascontiguousarray(values))
     overall = mean(means)
     between = np.square(means - overall.value)
     return Spread(overall, root(mean(within + between)), root(mean(within)), root(mean(between)))
-
-
-@kernel
-def _means_and_variances(values: Array) -> tuple[Array, Array]:
-    """Of each replicate's years."""
-    years, replicates = values.shape
-    means, variances = np.zeros(replicates), np.zeros(replicates)
-    for year in range(years):
-        for i in range(replicates):
-            means[i] += values[year, i]
-    for i in range(replicates):
-        means[i] /= years
-    for year in range(years):
-        for i in range(replicates):
-            variances[i] += (values[year, i] - means[i]) ** 2
-    for i in range(replicates):
-        variances[i] /= years
-    return means, variances
