@@ -116,6 +116,7 @@ def test_the_report_leaves_out_what_does_not_apply(shown, verdict):
     results = study.run(["icelandic-cod"], SMALL | {"simulation.max_fbar": None}, jobs=1)
     report = ImplicitProcedureReport(results)
     words = shown(report)
-    assert "None of these stocks was simulated" in words and "Fbar is capped" not in words
+    assert "None of these stocks was simulated" in words and "is capped" not in words
+    assert "The design is that of" in words
     assert words.count("of the projection's safe cases unsafe") == 1
     assert verdict(report, "the North Sea stocks end below") == "Untested"

@@ -129,7 +129,7 @@ def test_a_copy_can_restyle_one_figure_and_delete_another(tmp_path, monkeypatch)
     notebook = nbformat.read(path, 4)
     cells = {cell.id: cell for cell in notebook.cells}
     definition = cells["define-equilibrium-figure"]
-    definition.source = definition.source.replace('"Fbar"', '"Restyled"')
+    definition.source = definition.source.replace('"F (per year)"', '"Restyled"')
     notebook.cells.remove(cells["methods"])
     nbformat.write(notebook, path)
     folder = catchrule.study("multi-annual-tacs", overrides=SMALL, engine="embedded", jobs=1)
