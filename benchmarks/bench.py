@@ -67,7 +67,20 @@ def in_units(work, size, runs=5):
 
 def ices():
     """ICES rule; 10 ages, 20 × 10,000 × 30"""
-    return in_units(*simulating(load_stock(TEN_AGES))), "≤ 500", "u per replicate-year"
+    return in_units(*simulating(load_stock(TEN_AGES))), "≤ 330", "u per replicate-year"
+
+
+def default_model():
+    """The importer's default model of plaice, with the same work"""
+    if not PLAICE.is_dir():
+        return np.nan, "≤ 1.5", "needs ../shared"
+    rule = {"rule": "ices", "ftarget": [0.15, 0.2, 0.25, 0.3, 0.35]}
+    rule |= {"btrigger": [300_000, 400_000, 500_000, 600_000]}
+    with tempfile.TemporaryDirectory() as folder:
+        import_stock(PLAICE / "ple4.RData", folder)
+        stock = load_stock(folder, {"simulation.replicates": 10_000, "rules": [rule]})
+    first = in_units(*simulating(load_stock(TEN_AGES)), 3)
+    return in_units(*simulating(stock), 3) / first, "≤ 1.5", "times the first row"
 
 
 def f_scan():
@@ -83,7 +96,7 @@ def multi_annual():
     rules = len(multi_annual_tacs.INTERVALS) * len(multi_annual_tacs.THETAS)
     size = rules * stock.model.simulation.replicates * stock.model.simulation.years
     work = partial(multi_annual_tacs.simulate_grid, stock, ONE_CORE)
-    return in_units(work, size, 3), "≤ 1,000", "u per replicate-year"
+    return in_units(work, size, 3), "≤ 700", "u per replicate-year"
 
 
 def xsa():
@@ -121,7 +134,7 @@ def fishery():
     """3 stocks × 6 fleets × 3 areas × 1,000 × 20"""
     import mixed
 
-    return in_units(*mixed.case()), "≤ 20,000", "u per replicate-year"
+    return in_units(*mixed.case()), "≤ 13,000", "u per replicate-year"
 
 
 def predation():
@@ -244,7 +257,7 @@ def scaling():
 
 
 CASES = (ices, f_scan, multi_annual, xsa, fishery, report, two_cores, compilation, memory, scaling)
-CASES += (sam_refit, sam_cold, predation, cached_report)
+CASES += (default_model, sam_refit, sam_cold, predation, cached_report)
 
 if __name__ == "__main__":
     os.chdir(Path(__file__).resolve().parents[1])

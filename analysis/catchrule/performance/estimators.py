@@ -19,6 +19,7 @@ class Estimated(NamedTuple):
 
 ZERO = Estimated(0.0, 0.0)
 GROUPS = 50  # enough to know an error to within a tenth
+_TIE = 1e-9  # a catch that repeats does so only to the solver's rounding
 _NORMAL_SCORES = np.array([NormalDist().inv_cdf((place + 0.5) / 9) for place in range(9)])
 
 
@@ -71,7 +72,7 @@ def median(values: Array) -> Estimated:
     [[middle]] = ranked.quantiles([0.5])
     complete = ranked.finite[0] == values.size
     counted = np.full(values.shape[1], len(values)) if complete else count(values < np.inf)
-    rank_se = ratio(count(values <= middle), counted).se
+    rank_se = ratio(count(values <= middle + _TIE * max(middle, 1)), counted).se
     likely = ranked.quantiles(np.clip(0.5 + rank_se * _NORMAL_SCORES, 0, 1).tolist())
     return Estimated(float(middle), float((likely - middle).std() / _NORMAL_SCORES.std()))
 

@@ -15,6 +15,7 @@ from catchrule.population.compiled import kernel
 from catchrule.settings import Array
 
 BLOCK = 5000  # replicates
+_WORTH_COMPILED = 4000  # draws, which repay the cost of handing a generator to a kernel
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval most evenly
 
 
@@ -62,7 +63,10 @@ class Draws:
 
     def normal(self, source: str, rows: int = 1) -> Array:
         """Rows by replicates."""
-        return _normal(self.generator(source), rows, self.skipped, self.size)
+        generator = self.generator(source)
+        if rows * self.size >= _WORTH_COMPILED:
+            return _normal(generator, rows, self.skipped, self.size)
+        return generator.standard_normal((self.skipped + self.size, rows))[self.skipped :].T.copy()
 
     def uniforms(self, source: str, rows: int) -> Array:
         return self.generator(source).random((self.skipped + self.size, rows))[self.skipped :].T
