@@ -20,6 +20,7 @@ from catchrule.publish.report import build_report, finish_site, render_page
 from catchrule.publish.sources import find_notebook, find_pages
 from catchrule.publish.summary import renew_summary
 
+_BUILT_FROM = ".built-from"
 _MOST_BUILDS = 3  # in case a notebook itself writes among the project's files
 
 
@@ -35,7 +36,7 @@ def project(shown: Path, made: list[Path]) -> None:
         os.utime(frame, (0, 0))  # so that the next preview starts with a render
     try:
         if not made or frame in made:
-            _whole_site(root)
+            _whole_site(root, shown / _BUILT_FROM)
             terminal.say(f"Wrote {out / FRONT_PAGE}")
         else:
             _pages(made, out)
@@ -44,13 +45,18 @@ def project(shown: Path, made: list[Path]) -> None:
             preview.show_site(out, shown)
 
 
-def _whole_site(root: Path) -> None:
-    """Quarto's preview does not notice an edit that is made during a render."""
+def _whole_site(root: Path, built_from: Path) -> None:
+    """A preview misses an edit that is made during a render. And once it has seen a new file, it
+    asks for a render whenever a page is opened.
+    """
+    quarto = os.environ.get("CATCHRULE_QUARTO", os.getpid())  # each command builds at least once
+    built = built_from.read_text() if built_from.is_file() else ""
+    built_from.unlink(missing_ok=True)
     for _ in range(_MOST_BUILDS):
-        before = preview.last_edit(root)
-        site.report(engine="quarto")
-        if preview.last_edit(root) == before:
-            return
+        if built != (now := f"{quarto} {preview.edits(root)}"):
+            site.report(engine="quarto")
+            built = now
+    built_from.write_text(built)
 
 
 def _pages(made: list[Path], out: Path) -> None:

@@ -20,6 +20,7 @@ made = [Path(name).resolve() for name in outputs.splitlines()]
 if Path.cwd().resolve() == ROOT:
     made = []  # the whole site
 os.environ.pop("CATCHRULE_HAND_OVER", None)
+os.environ["CATCHRULE_QUARTO"] = str(os.getppid())
 # The Quarto that is running renders the reports, whether or not it is on the PATH.
 os.environ["PATH"] = os.pathsep.join([os.environ["QUARTO_BIN_PATH"], os.environ["PATH"]])
 sys.exit(subprocess.call([python(), "-P", "-m", "catchrule.quarto", *made], cwd=ROOT))

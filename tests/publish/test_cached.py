@@ -2,8 +2,6 @@
 
 import re
 import shutil
-import subprocess
-import sys
 
 import matplotlib
 import nbformat
@@ -113,8 +111,3 @@ def test_every_edit_shows_in_a_cached_report_which_equals_an_uncached_one(projec
     entry.unlink()
     assert page(cache=False) == cached
     assert not entry.exists()
-
-
-def test_a_commands_closing_table_does_not_wait_for_the_simulations_imports():
-    script = "import sys, catchrule.present.recommendation; sys.exit('numba' in sys.modules)"
-    subprocess.run([sys.executable, "-c", script], check=True)

@@ -12,6 +12,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from browser import check_page, chromium, opened
+from catchrule import quarto
 from catchrule.errors import CatchruleError
 from catchrule.files.staging import own_files, staged
 from catchrule.project import SHIPPED
@@ -185,6 +186,29 @@ def test_quartos_copy_has_the_frame_and_none_of_the_data(project):
     ]
     assert f'src="../{preview.FRAME}"' in (shown / "cod/index.html").read_text(encoding="utf-8")
     assert "iframe" not in (site / "cod/index.html").read_text(encoding="utf-8")
+
+
+def test_a_preview_builds_once_for_each_edit(project, monkeypatch):
+    builds, during = [], [project / "stocks/notes.md"]
+
+    def report(engine):
+        builds.append(engine)
+        if during:
+            during.pop().touch()
+
+    def built(process="1"):
+        builds.clear()
+        monkeypatch.setenv("CATCHRULE_QUARTO", process)
+        quarto.project(project / "shown", [])
+        return len(builds)
+
+    monkeypatch.setattr(quarto.site, "report", report)
+    (project / "shown").mkdir()
+    with (project / "_quarto.yml").open("a") as settings:
+        settings.write(f"css: [own.css]\nabstract: {'long ' * 99}\n")
+    assert [built(), built(), built(process="2"), built()] == [2, 0, 1, 1]
+    (project / "own.css").touch()
+    assert [built(), built()] == [1, 0]
 
 
 def test_a_stock_folder_has_no_pages(project):

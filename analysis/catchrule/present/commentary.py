@@ -25,7 +25,7 @@ _SECTIONS = {title.lower(): key for key, title in TITLES.items()}
 
 def check_notes(stock: str | Path) -> None:
     """Raise any fault in the notes.md of a `stock` now, and not after a long simulation."""
-    from catchrule.inputs.folder import file_in  # late, as it brings Numba
+    from catchrule.inputs.folder import file_in  # late: the terminal needs none
 
     folder = find_stock(stock)
     if (folder / NOTES_FILE).is_file():

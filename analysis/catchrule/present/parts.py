@@ -86,7 +86,7 @@ class Report:
         subtitle, title : str
             Plain text. By default the title is the name of the results.
         """
-        from catchrule.inputs.stock_settings import Byline  # late, as it brings Numba
+        from catchrule.inputs.stock_settings import Byline  # late: the terminal needs none
 
         byline = Byline.model_validate(self.record.get("settings", {}).get("report", {}))
         return markup.front_matter(

@@ -6,21 +6,33 @@ it has made itself. So each page of the copy has one, reports/theme/preview.md, 
 
 import filecmp
 import hashlib
+import os
 import shutil
 from pathlib import Path
 from string import Template
 
-from catchrule.publish.sources import theme_text
+from catchrule.publish.sources import read_settings, theme_text
 
 FRAME = "reports/theme/preview.html"  # what Quarto makes of preview.md
 _WATCHED = ("stocks", "reports")  # the `resources` in _quarto.yml
 
 
-def last_edit(root: Path) -> int:
-    """When a file that Quarto watches was last changed."""
-    patterns = ("*md", "*.yml", "*.bib", *(f"{name}/**/*" for name in _WATCHED))
-    files = (path for pattern in patterns for path in root.glob(pattern))
-    return max((path.stat().st_mtime_ns for path in files if path.is_file()), default=0)
+def edits(root: Path) -> str:
+    """Changes with any file that Quarto watches: pages, resources, and those in the settings."""
+    patterns = ("*md", "*.yml", *(f"{name}/**/*" for name in _WATCHED))
+    files = {path for pattern in patterns for path in root.glob(pattern)}
+    files |= {root / name for name in _words(read_settings())}
+    # Unlike Path.is_file, this takes words that are too long to be a file's name.
+    times = [(path, path.stat().st_mtime_ns) for path in sorted(filter(os.path.isfile, files))]
+    return hashlib.sha256(repr(times).encode()).hexdigest()
+
+
+def _words(setting: object) -> list[str]:
+    if isinstance(setting, dict):
+        return _words(list(setting.values()))
+    if isinstance(setting, list):
+        return [word for item in setting for word in _words(item)]
+    return [str(setting)]
 
 
 def drop_resources(root: Path, shown: Path) -> None:
