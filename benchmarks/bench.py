@@ -17,11 +17,11 @@ import nbformat
 import numpy as np
 import psutil
 
-from catchrule.conditioning.sea import load_sea
+from catchrule.conditioning.community import load_community
 from catchrule.conditioning.stock import load_stock
 from catchrule.evaluation.batch import summaries
+from catchrule.evaluation.community import summariser
 from catchrule.evaluation.scan import scan
-from catchrule.evaluation.sea import summariser
 from catchrule.evaluation.summaries import Summary
 from catchrule.evaluation.workers import Workers
 from catchrule.importing.importer import import_stock
@@ -139,8 +139,10 @@ def fishery():
 
 def predation():
     """The Baltic with predation; 1,000 × 20"""
-    sea = load_sea("baltic-sea", {"simulation.years": 20})
-    work = partial(summaries, [sea.model], [sea.plans["Baseline"]], summariser(sea), ONE_CORE)
+    community = load_community("baltic-sea", {"simulation.years": 20})
+    work = partial(
+        summaries, [community.model], [community.plans["Baseline"]], summariser(community), ONE_CORE
+    )
     return in_units(work, 1000 * 20), "≤ 30,000", "u per replicate-year"
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 import catchrule
 from catchrule.present.published import Site
-from predation.made_up_sea import write_key_run
+from predation.made_up_community import write_key_run
 from sam_stock import write_sam_stock
 from table_columns import assert_documented
 
@@ -68,6 +68,8 @@ def test_logbooks(tmp_path):
 
 
 def test_stocks_that_eat_each_other(tmp_path):
-    [sea] = catchrule.import_stock(write_key_run(tmp_path / "key-run"), tmp_path / "sea")
-    runs = [catchrule.assess(sea.folder), catchrule.run("baltic-sea", SMALL, jobs=1)]
+    [community] = catchrule.import_stock(
+        write_key_run(tmp_path / "key-run"), tmp_path / "community"
+    )
+    runs = [catchrule.assess(community.folder), catchrule.run("baltic-sea", SMALL, jobs=1)]
     assert_documented(runs, ["Stocks that eat each other"], OF_A_STOCK)

@@ -205,9 +205,9 @@ def assess(
     0.3
     """
     if has_predation(find_stock(stock)):
-        from catchrule.evaluation import sea
+        from catchrule.evaluation import community
 
-        return _saved(sea.assess(stock, overrides), plugins, out)
+        return _saved(community.assess(stock, overrides), plugins, out)
     if is_fishery(find_stock(stock)):
         raise InputError(
             f"{stock} is a fishery, which has no assessment. Assess one of its stocks."
@@ -281,10 +281,10 @@ def _scanner(workers: Workers) -> Scanner:
 def _steps(stock: str | Path) -> tuple[Callable[..., Any], ...]:
     """How to load, describe and evaluate it. A single stock does not wait for these imports."""
     if has_predation(find_stock(stock)):
-        from catchrule.conditioning.sea import load_sea
-        from catchrule.evaluation import sea
+        from catchrule.conditioning.community import load_community
+        from catchrule.evaluation import community
 
-        return load_sea, sea.describe, sea.evaluate
+        return load_community, community.describe, community.evaluate
     if is_fishery(find_stock(stock)):
         from catchrule.conditioning.fishery import load_fishery
         from catchrule.evaluation import fishery

@@ -92,7 +92,7 @@ def _refuse_misnamed(folder: Path) -> None:
 
 
 class FromFolder:
-    """What a stock, a fishery and an ecosystem are called."""
+    """What a stock, a fishery and a community are called."""
 
     folder: Path
     settings: Any

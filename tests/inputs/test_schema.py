@@ -16,7 +16,7 @@ from catchrule.project import SHIPPED
 from catchrule.rules.candidates import make_candidates
 from catchrule.rules.library import rule_library
 from catchrule.schema.documents import descriptions, schema_file
-from predation.made_up_sea import write_key_run
+from predation.made_up_community import write_key_run
 from schemas import faults, validator
 
 STOCK, FISHERY = "stock.yml", "fishery.yml"
@@ -89,9 +89,11 @@ def test_an_import_links_its_file_and_an_update_leaves_the_users(tmp_path):
     assert (ray.folder / ".schema.json").read_bytes() == schema_file(STOCK)
 
 
-def test_an_imported_sea_is_valid(tmp_path):
-    [sea] = catchrule.import_stock(write_key_run(tmp_path / "key-run"), tmp_path / "sea")
-    assert not linked_faults(sea.folder / FISHERY)
+def test_an_imported_community_is_valid(tmp_path):
+    [community] = catchrule.import_stock(
+        write_key_run(tmp_path / "key-run"), tmp_path / "community"
+    )
+    assert not linked_faults(community.folder / FISHERY)
 
 
 GOOD = {

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 import yaml
 
-from catchrule.conditioning.sea_arrays import Axes, past_record, stomach_samples
+from catchrule.conditioning.community_arrays import Axes, past_record, stomach_samples
 from catchrule.files.tables import write_table
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.formats.sms import reader
-from catchrule.inputs.sea_settings import SeaSettings
-from catchrule.inputs.sea_tables import SeaTables
+from catchrule.inputs.community_settings import CommunitySettings
+from catchrule.inputs.community_tables import CommunityTables
 from catchrule.notes import Notes
 from catchrule.predation.msfor import Seasons, Year
 from catchrule.predation.web import Web
@@ -26,8 +26,8 @@ def as_folder(key_run, folder):
 
 
 def arrays(folder):
-    settings = SeaSettings.model_validate(read_yaml(folder / "fishery.yml"))
-    read = SeaTables(folder, settings)
+    settings = CommunitySettings.model_validate(read_yaml(folder / "fishery.yml"))
+    read = CommunityTables(folder, settings)
     tables = read.tables
     axes = Axes.of(settings, tables["catches"], tables["rations"])
 
@@ -41,20 +41,20 @@ def arrays(folder):
     return SimpleNamespace(read=read, axes=axes, record=record, stomachs=stomachs)
 
 
-def aged(sea, survivors, recruits):
-    older = np.roll(survivors, 1) + survivors * sea.record.plus_group
-    return np.where(np.roll(sea.axes.oldest, 1), recruits, older)
+def aged(community, survivors, recruits):
+    older = np.roll(survivors, 1) + survivors * community.record.plus_group
+    return np.where(np.roll(community.axes.oldest, 1), recruits, older)
 
 
-def round_trip(sea, fit):
+def round_trip(community, fit):
     """Numbers on each 1 January by MSFOR, from the fit's first numbers, F, recruits and diet."""
-    biology = sea.record.biology
-    ones = np.ones((sea.axes.stock.max() + 1, 1))
+    biology = community.record.biology
+    ones = np.ones((community.axes.stock.max() + 1, 1))
     found = [fit.numbers[0, 0]]
     for year in range(len(fit.f) - 1):
         webs = tuple(Web.of(fit.diet, biology, year, quarter) for quarter in range(4))
-        seasons = Seasons(sea.axes.stock, biology.m1[year], fit.f[year], fit.f[year], webs)
+        seasons = Seasons(community.axes.stock, biology.m1[year], fit.f[year], fit.f[year], webs)
         guess = np.zeros((*fit.f[year].shape, 1))
         lived = Year.lived(seasons, found[-1][:, None], ones, ones * np.nan, ones, guess)
-        found.append(aged(sea, lived.survivors[:, 0], fit.numbers[year + 1, 0]))
+        found.append(aged(community, lived.survivors[:, 0], fit.numbers[year + 1, 0]))
     return np.array(found)

@@ -1,7 +1,7 @@
 import pytest
 
 import catchrule
-from predation.made_up_sea import write_key_run
+from predation.made_up_community import write_key_run
 
 
 @pytest.fixture(scope="session")
@@ -11,5 +11,5 @@ def key_run(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def made_up(key_run):
-    [imported] = catchrule.import_stock(key_run, key_run.parent / "sea")
+    [imported] = catchrule.import_stock(key_run, key_run.parent / "community")
     return imported

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import catchrule
-from catchrule.conditioning.sea import assess_sea, conditioned
-from catchrule.conditioning.sea_arrays import QUARTER, spread
+from catchrule.conditioning.community import assess_community, conditioned
+from catchrule.conditioning.community_arrays import QUARTER, spread
 from catchrule.importing.formats.sms.files import Run
 from catchrule.predation.msfor import Seasons, Year
 from catchrule.predation.msvpa import msvpa, work_back
@@ -33,28 +33,28 @@ def folder(source, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def sea(folder):
+def community(folder):
     return arrays(folder)
 
 
 @pytest.fixture(scope="module")
-def fit(sea):
-    return msvpa(sea.record, sea.stomachs())
+def fit(community):
+    return msvpa(community.record, community.stomachs())
 
 
 @pytest.fixture(scope="module")
 def assessed(folder):
-    return assess_sea(folder, {"predation.years": 1})
+    return assess_community(folder, {"predation.years": 1})
 
 
 @pytest.fixture(scope="module")
-def sms(source, sea):
+def sms(source, community):
     """A column of summary.out, by year, quarter and fish. Recruits wait from 1 January."""
     table = pd.read_csv(source / "summary.out.gz", sep=r"\s+")
     table = table.assign(stock=table["Species.n"].map(NAMES), year=table["Year"])
     table = table.assign(quarter=table["Quarter"], age=table["Age"])
     names = ("N", "N.bar", "F", "M2", "Z")
-    found = {name: spread(table, name, [YEARS, QUARTER, sea.axes.fish]) for name in names}
+    found = {name: spread(table, name, [YEARS, QUARTER, community.axes.fish]) for name in names}
     found["N"] = np.where(found["N"] > 0, found["N"], found["N"][:, 2:3])
     return found
 
@@ -65,12 +65,12 @@ def yearly(source):
     return {NAMES[number]: own for number, own in table.groupby("Species.n")}
 
 
-def sms_web(sea, cod_weights, year, quarter):
+def sms_web(community, cod_weights, year, quarter):
     """With SMS's own suitabilities, from its published parameters."""
-    biology = sea.record.biology
+    biology = community.record.biology
     cod = cod_weights[:, None]
     fish = biology.stock_weight[year, quarter]
-    herring = sea.axes.stock == 0
+    herring = community.axes.stock == 0
     ratio = cod / np.maximum(fish, 1e-9)
     low, high = np.where(herring, [[3.333], [1969.175]], [[4.489], [2279.984]])
     taste = np.where(
@@ -82,18 +82,18 @@ def sms_web(sea, cod_weights, year, quarter):
     prey *= (ratio >= low) & (ratio <= high) & (fish <= 0.3 * cod)
     overlap = [1, 0.444865922, 0.444865922, 1.811023257][quarter]
     other = overlap * (cod[:, 0] / (8.7e-9 * 163**3)) ** 0.314999307115
-    diet = Diet(np.array([prey] * 4), np.array([other] * 4), sea.axes.other_food)
+    diet = Diet(np.array([prey] * 4), np.array([other] * 4), community.axes.other_food)
     return Web.of(diet, biology, year, quarter)
 
 
 @pytest.fixture(scope="module")
-def sms_webs(sea, source):
+def sms_webs(community, source):
     weights = Run(source).numbers("west.in", 3, 48, 4, 12)[0, :, :, 1:]
-    return {when: sms_web(sea, weights[when], *when) for when in np.ndindex(48, 4)}
+    return {when: sms_web(community, weights[when], *when) for when in np.ndindex(48, 4)}
 
 
-def test_the_importer_finds_every_sample(sea):
-    tables = sea.read.tables
+def test_the_importer_finds_every_sample(community):
+    tables = community.read.tables
     assert tables["stomachs"].groupby(["year", "quarter", "predator_length"]).ngroups == 687
     assert (len(tables["stomachs"]), len(tables["length_key"])) == (5710, 11162)
 
@@ -103,25 +103,25 @@ def test_predation_gives_the_published_m2(sms, sms_webs):
         assert_allclose(web.m2(sms["N"][when][:, None])[:, 0], sms["M2"][when], rtol=2e-5)
 
 
-def test_a_projection_gives_the_published_numbers(sea, sms, sms_webs):
+def test_a_projection_gives_the_published_numbers(community, sms, sms_webs):
     """SMS takes M2 from the numbers at a quarter's start, so each is stepped with M2 held."""
     numbers = sms["N"][0, 0][:, None]
     ones = np.ones((2, 1))
     for (year, quarter), web in sms_webs.items():
         if year and not quarter:
-            numbers = aged(sea, numbers[:, 0], sms["N"][year, 0])[:, None]
+            numbers = aged(community, numbers[:, 0], sms["N"][year, 0])[:, None]
         assert_allclose(numbers[:, 0], sms["N"][year, quarter], rtol=5e-5)
-        m1, f = sea.record.biology.m1[year, [quarter]], sms["F"][year, [quarter]]
-        seasons = Seasons(sea.axes.stock, m1, f, f, None)
+        m1, f = community.record.biology.m1[year, [quarter]], sms["F"][year, [quarter]]
+        seasons = Seasons(community.axes.stock, m1, f, f, None)
         lived = Year.lived(seasons, numbers, ones, ones * np.nan, ones, web.m2(numbers)[None])
         numbers = lived.survivors
 
 
-def test_a_vpa_gives_the_published_numbers(sea, sms):
+def test_a_vpa_gives_the_published_numbers(community, sms):
     ends = (sms["N"] * np.exp(-sms["Z"]))[:, -1]
-    shared_as_in_sms = sea.record.plus_group | np.roll(sea.record.plus_group, -1)
-    survivors = np.where(shared_as_in_sms, ends, sea.record.survivors)
-    record = replace(sea.record, catch=sms["F"] * sms["N.bar"], survivors=survivors)
+    shared_as_in_sms = community.record.plus_group | np.roll(community.record.plus_group, -1)
+    survivors = np.where(shared_as_in_sms, ends, community.record.survivors)
+    record = replace(community.record, catch=sms["F"] * sms["N.bar"], survivors=survivors)
     assert_allclose(work_back(record, None, sms["M2"]).numbers, sms["N"], rtol=5e-5)
 
 
@@ -151,27 +151,32 @@ def test_msvpa_equals_an_independent_program(shared, assessed):
         ),
     ],
 )
-def test_ssb_and_m2_by_year(assessed, sea, sms, yearly, stock, ssb, m2, least_correlations, ratios):
+def test_ssb_and_m2_by_year(
+    assessed, community, sms, yearly, stock, ssb, m2, least_correlations, ratios
+):
     summary = assessed.fitted.summary
     our_ssb = summary["history"].set_index(["stock", "year"])["ssb"][stock]
     our_m2 = summary["mortality"].set_index(["stock", "age", "year"])["m2"].sort_index()[stock, 1]
     years = [1974, 1983, 2000, 2021]
     assert_allclose([our_ssb[years], our_m2[years]], [ssb, m2], rtol=1e-3)
-    published = (yearly[stock]["SSB"], sms["M2"].sum(axis=1)[:, sea.axes.fish.get_loc((stock, 1))])
+    published = (
+        yearly[stock]["SSB"],
+        sms["M2"].sum(axis=1)[:, community.axes.fish.get_loc((stock, 1))],
+    )
     checks = zip((our_ssb, our_m2), published, least_correlations, ratios, strict=True)
     for ours, theirs, least, (low, high) in checks:
         assert np.corrcoef(ours, theirs)[0, 1] >= least
         assert low <= ours.mean() / theirs.mean() <= high
 
 
-def test_the_manual_states_how_msvpa_differs_from_sms(assessed, sea, sms, yearly):
+def test_the_manual_states_how_msvpa_differs_from_sms(assessed, community, sms, yearly):
     summary = assessed.fitted.summary
     ssb = summary["history"].groupby(["stock", "year"])["ssb"].sum()
     m2 = summary["mortality"].query("age == 1").groupby(["stock", "year"])["m2"].sum()
     eaten = summary["eaten"].groupby(["prey", "year"])["tonnes"].sum()
     cells = {"SSB": [], "M2 at age 1": [], "tonnes eaten": []}
     for stock in ("Herring", "Sprat"):
-        their_m2 = sms["M2"].sum(axis=1)[:, sea.axes.fish.get_loc((stock, 1))]
+        their_m2 = sms["M2"].sum(axis=1)[:, community.axes.fish.get_loc((stock, 1))]
         published = (yearly[stock]["SSB"], their_m2, yearly[stock]["Eaten"])
         for cell, ours, theirs in zip(cells.values(), (ssb, m2, eaten), published, strict=True):
             correlation = np.corrcoef(ours[stock], theirs)[0, 1]
@@ -180,27 +185,27 @@ def test_the_manual_states_how_msvpa_differs_from_sms(assessed, sea, sms, yearly
     assert_stated("predation.md", *(row(name, *cell) for name, cell in cells.items()))
 
 
-def test_msfor_retraces_msvpa(sea, fit):
-    assert_allclose(round_trip(sea, fit), fit.numbers[:, 0], rtol=1e-6)
+def test_msfor_retraces_msvpa(community, fit):
+    assert_allclose(round_trip(community, fit), fit.numbers[:, 0], rtol=1e-6)
 
 
-def test_neither_other_food_nor_the_start_changes_m2(sea, fit):
-    stomachs = sea.stomachs()
+def test_neither_other_food_nor_the_start_changes_m2(community, fit):
+    stomachs = community.stomachs()
     more_food = replace(stomachs, other_food=100 * stomachs.other_food)
-    assert_allclose(msvpa(sea.record, more_food, first_m2=0.5).m2, fit.m2, rtol=0, atol=1e-6)
+    assert_allclose(msvpa(community.record, more_food, first_m2=0.5).m2, fit.m2, rtol=0, atol=1e-6)
 
 
-def test_one_years_stomachs_are_that_years_diets(sea):
-    stomachs = sea.stomachs(stomach_years=(1981, 1981))
-    fit = msvpa(sea.record, stomachs)
+def test_one_years_stomachs_are_that_years_diets(community):
+    stomachs = community.stomachs(stomach_years=(1981, 1981))
+    fit = msvpa(community.record, stomachs)
     assert len(stomachs.year) == 4
     for place, when in enumerate(zip(stomachs.year, stomachs.quarter, strict=True)):
-        web = Web.of(fit.diet, sea.record.biology, *when)
+        web = Web.of(fit.diet, community.record.biology, *when)
         food = web.food * fit.mean_numbers[when]
         modelled = food / (food.sum(axis=1, keepdims=True) + web.other_food)
         sampled = stomachs.hauls[place] > 0
         for stock in (0, 1):
-            own = sea.axes.stock == stock
+            own = community.axes.stock == stock
             seen = stomachs.shares[place][:, stomachs.key[place][:, own].any(axis=1)].sum(axis=1)
             assert_allclose(modelled[sampled][:, own].sum(axis=1), seen[sampled], atol=1e-6)
 
@@ -227,14 +232,14 @@ def test_the_closed_loop_gives_the_forecasts_of_an_independent_program(assessed)
         "half": {"rule": rule | {"f": "0.5 status_quo"}},
     }
     settings = type(assessed.settings).model_validate(given)
-    sea = conditioned(replace(assessed, settings=settings), [], None)
-    runs = simulate(sea.model, list(sea.plans.values()))
+    community = conditioned(replace(assessed, settings=settings), [], None)
+    runs = simulate(community.model, list(community.plans.values()))
     expected = [[541858, 1331402], [455657, 1041117], [925353, 1701227]]
     assert_allclose([[run["ssb"][-1, 0] for run in each] for each in runs], expected, rtol=1e-3)
 
 
 def test_the_shipped_example_is_our_fit(assessed):
-    shipped = assess_sea("baltic-sea").fitted.summary
+    shipped = assess_community("baltic-sea").fitted.summary
     for name in ("history", "mortality", "eaten"):
         pd.testing.assert_frame_equal(
             shipped[name].reset_index(drop=True), assessed.fitted.summary[name], rtol=1e-5

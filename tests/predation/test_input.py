@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import catchrule
-from catchrule.conditioning.sea import load_sea
+from catchrule.conditioning.community import load_community
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.formats.sms import reader
 
@@ -49,7 +49,7 @@ def test_a_faulty_key_run(key_run, tmp_path, name, change, words):
 
 
 def test_an_earlier_import_is_kept_or_updated(key_run, made_up, tmp_path):
-    folder = shutil.copytree(made_up.folder, tmp_path / "sea")
+    folder = shutil.copytree(made_up.folder, tmp_path / "community")
     own = (folder / "fishery.yml").read_text() + "report: {authors: Me}\n"
     (folder / "fishery.yml").write_text(own)
     (folder / "catches.csv").write_text("old")
@@ -65,7 +65,7 @@ def test_an_earlier_import_is_kept_or_updated(key_run, made_up, tmp_path):
 
 
 def test_an_update_renews_what_the_user_left_as_it_was(key_run, made_up, tmp_path):
-    folder = shutil.copytree(made_up.folder, tmp_path / "sea")
+    folder = shutil.copytree(made_up.folder, tmp_path / "community")
     text = (folder / "fishery.yml").read_text()
     own = text.replace("Sprat: {fbar_ages: [2, 3]", "Sprat: {fbar_ages: [1, 3]") + "# Ours.\n"
     (folder / "fishery.yml").write_text(own.replace("catches: catches.csv", "catches: mine.csv"))
@@ -113,7 +113,7 @@ def first(column, value):
     ],
 )
 def test_a_faulty_table(made_up, tmp_path, name, change, words):
-    path = shutil.copytree(made_up.folder, tmp_path / "sea") / f"{name}.csv"
+    path = shutil.copytree(made_up.folder, tmp_path / "community") / f"{name}.csv"
     change(pd.read_csv(path)).to_csv(path, index=False)
     with pytest.raises(catchrule.InputError, match=words):
         catchrule.assess(path.parent)
@@ -137,7 +137,7 @@ def test_a_faulty_table(made_up, tmp_path, name, change, words):
 )
 def test_faulty_settings(changes, words):
     with pytest.raises(catchrule.InputError, match=re.escape(words)):
-        load_sea("baltic-sea", {"scenarios": None} | changes)
+        load_community("baltic-sea", {"scenarios": None} | changes)
 
 
 def test_a_summary_cannot_be_assessed():
@@ -148,14 +148,14 @@ def test_a_summary_cannot_be_assessed():
 def test_a_summarys_present_f_is_of_the_ages_now_named():
     quick = {"scenarios": None, "settings.scan": None}
     usual, young = (
-        load_sea("baltic-sea", quick | {"stocks.Herring.fbar_ages": ages})
+        load_community("baltic-sea", quick | {"stocks.Herring.fbar_ages": ages})
         for ages in ([3, 6], [1, 2])
     )
 
-    def f_at_age(sea):
-        herring = sea.stocks["Herring"].model
+    def f_at_age(community):
+        herring = community.stocks["Herring"].model
         return herring.past.status_quo_f * herring.schedule.selectivity
 
     assert f_at_age(young) == pytest.approx(f_at_age(usual), rel=1e-4)
-    codes = [{note.code for note in sea.warnings} for sea in (usual, young)]
+    codes = [{note.code for note in community.warnings} for community in (usual, young)]
     assert ["other-fbar-ages" in each for each in codes] == [False, True]

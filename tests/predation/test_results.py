@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import catchrule
-from catchrule.conditioning.sea import load_sea
+from catchrule.conditioning.community import load_community
+from catchrule.present.community.report import PredationReport
 from catchrule.present.published import Published
-from catchrule.present.sea.report import PredationReport
 from catchrule.simulation.loop import simulate
 from present.made_up import plain
 from present.notebooks import assert_literate, manuscript
@@ -104,11 +104,13 @@ def test_a_second_run_comes_from_the_cache(results, monkeypatch):
 
 
 def test_a_measure_changes_predators_from_its_first_year():
-    sea = load_sea("baltic-sea", QUICK | {"measures": {"No cod": {"predators": {"Cod": 0}}}})
-    [baseline, _], [without, _] = simulate(sea.model, list(sea.plans.values()))
+    community = load_community(
+        "baltic-sea", QUICK | {"measures": {"No cod": {"predators": {"Cod": 0}}}}
+    )
+    [baseline, _], [without, _] = simulate(community.model, list(community.plans.values()))
     assert_array_equal(without["m2"][0], baseline["m2"][0])
     assert baseline["m2"].all() and not without["m2"][1:].any()
-    [[alone, _]] = simulate(sea.model, [sea.plans["No cod"]], share=range(100, 130))
+    [[alone, _]] = simulate(community.model, [community.plans["No cod"]], share=range(100, 130))
     assert_allclose(alone["ssb"], without["ssb"][:, 100:130], rtol=1e-12)
 
 
@@ -122,10 +124,12 @@ def test_recruitment_is_correlated(given):
         "settings.recruitment": constant,
         "scenarios": None,
     }
-    sea = load_sea("baltic-sea", QUICK | changes)
-    [runs] = simulate(sea.model, [sea.plans["Baseline"]])
+    community = load_community("baltic-sea", QUICK | changes)
+    [runs] = simulate(community.model, [community.plans["Baseline"]])
     found = np.corrcoef([np.log(run["recruitment"]).ravel() for run in runs])[0, 1]
-    past = np.corrcoef([np.log(stock.history["recruitment"]) for stock in sea.stocks.values()])
+    past = np.corrcoef(
+        [np.log(stock.history["recruitment"]) for stock in community.stocks.values()]
+    )
     assert found == pytest.approx(past[0, 1] if given == "fitted" else -0.6, abs=0.04)
 
 

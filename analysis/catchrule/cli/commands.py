@@ -132,7 +132,7 @@ def check(
 
 @app.command(cls=PlainHelp)
 def assess(stock: Stock, out: Out = SITE, changes: Changes = None, plugins: Plugins = None) -> None:
-    """Fit SAM, XSA or Laurec-Shepherd to a stock's catches and indices, or MSVPA to a sea's."""
+    """Fit SAM, XSA or Laurec-Shepherd to catches and indices, or MSVPA to catches and stomachs."""
     results = catchrule.assess(stock, overrides(changes), out=out, plugins=plugins or ())
     _finish(results, with_history=True)
 

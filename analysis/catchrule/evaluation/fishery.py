@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchrule.conditioning.community import Community
 from catchrule.conditioning.fishery import Fishery
-from catchrule.conditioning.sea import Ecosystem
 from catchrule.evaluation.advice import advice_record, cautions
 from catchrule.evaluation.batch import by_scenario
 from catchrule.evaluation.evaluate import judge
@@ -66,12 +66,12 @@ def summariser(fishery: Fishery) -> FisherySummary:
     return FisherySummary(tuple(judge(stock, BASE_SCENARIO) for stock in fishery.stocks.values()))
 
 
-def calendar(fishery: Fishery | Ecosystem) -> range:
+def calendar(fishery: Fishery | Community) -> range:
     calendars = (stock.model.simulation.calendar for stock in fishery.stocks.values())
     return max(calendars, key=lambda years: years[0])
 
 
-def stock_tables(fishery: Fishery | Ecosystem, found: Mapping[str, list[Any]]) -> Tables:
+def stock_tables(fishery: Fishery | Community, found: Mapping[str, list[Any]]) -> Tables:
     """A stock's own tables, with a measure where they have a candidate."""
     risk, years = fishery.settings.risk, calendar(fishery)
     each = defaultdict(list)
@@ -209,7 +209,7 @@ def _catchability(fishery: Fishery) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def points_table(fishery: Fishery | Ecosystem) -> pd.DataFrame:
+def points_table(fishery: Fishery | Community) -> pd.DataFrame:
     tables = []
     for name, stock in fishery.stocks.items():
         table = stock.points.table()

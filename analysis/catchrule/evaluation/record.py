@@ -24,9 +24,9 @@ from catchrule.rules.library import BUILT_IN, source_hash
 from catchrule.rules.names import members
 
 if TYPE_CHECKING:  # a single stock need not wait for a fishery's imports
+    from catchrule.conditioning.community import Community
     from catchrule.conditioning.fishery import Fishery
-    from catchrule.conditioning.sea import Ecosystem
-    from catchrule.inputs.sea_settings import SeaSettings
+    from catchrule.inputs.community_settings import CommunitySettings
 
 _LIBRARIES = ("catchrule", "numpy", "numba", "pandas")
 
@@ -55,8 +55,8 @@ def note_keys(notes: Sequence[Note]) -> dict[str, Any]:
 
 def run_record(
     kind: str,
-    subject: "Stock | Fishery | Ecosystem",
-    used: "StockSettings | FisherySettings | SeaSettings",
+    subject: "Stock | Fishery | Community",
+    used: "StockSettings | FisherySettings | CommunitySettings",
     rules: Mapping[str, Rule],
     calendar: range,
 ) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from catchrule.conditioning.community import Community
 from catchrule.conditioning.fishery import Fishery
-from catchrule.conditioning.sea import Ecosystem
 from catchrule.conditioning.stock import Stock
 from catchrule.errors import CatchruleError, InputError
 from catchrule.evaluation.fishery import calendar
@@ -84,7 +84,7 @@ class _Runs:
         return replicates * len(self.years) * (len(self.stocks) + len(self.fleets)) * _ROW_BYTES
 
 
-def _runs(subject: Stock | Fishery | Ecosystem) -> _Runs:
+def _runs(subject: Stock | Fishery | Community) -> _Runs:
     if isinstance(subject, Stock):
         return _Runs(
             {"replicates": {name: SingleStock(model) for name, model in subject.models.items()}},
@@ -116,7 +116,7 @@ def _runs(subject: Stock | Fishery | Ecosystem) -> _Runs:
     )
 
 
-def foresee(subject: Stock | Fishery | Ecosystem, out: str | Path | None) -> None:
+def foresee(subject: Stock | Fishery | Community, out: str | Path | None) -> None:
     """Before any work: refuse what cannot be written, and warn of a very large file."""
     if out is None:
         return
@@ -130,7 +130,7 @@ def foresee(subject: Stock | Fishery | Ecosystem, out: str | Path | None) -> Non
 
 
 def with_replicates(
-    results: Results, subject: Stock | Fishery | Ecosystem, workers: Workers
+    results: Results, subject: Stock | Fishery | Community, workers: Workers
 ) -> Results:
     """The results of evaluating `subject`, which now write its replicates with their tables."""
     if not subject.models:

@@ -142,7 +142,7 @@ def import_stock(
         raise InputError(f"Cannot read {error.filename or path}: {error.strerror}.") from None
     folders = [out / name for name in _folder_names(readers)] if all_objects else [out]
     if key_run := sms.find(path):
-        return [_import_sea(key_run, path, folders[0], asked, update, overwrite)]
+        return [_import_community(key_run, path, folders[0], asked, update, overwrite)]
     may_replace = {folder: _make_ready(folder, path, update or overwrite) for folder in folders}
     if update and not all_objects and not (out / STOCK_FILE).is_file():
         raise InputError(f"{out} holds no {STOCK_FILE} to update. Check --out, or omit --update.")
@@ -183,12 +183,12 @@ def _earlier_object(source: Path, folder: Path) -> str | None:
     return None
 
 
-def _import_sea(
+def _import_community(
     reader: Reader, source: Path, folder: Path, asked: Options, update: bool, overwrite: bool
 ) -> Imported:
     """Stocks that eat each other go in one fishery's folder."""
-    from catchrule.importing.sea_draft import draft_sea
-    from catchrule.importing.sea_update import updated_sea
+    from catchrule.importing.community_draft import draft_community
+    from catchrule.importing.community_update import updated_community
 
     if asked != Options(summary=asked.summary):
         raise InputError(
@@ -204,10 +204,10 @@ def _import_sea(
     if asked.summary and not summary:
         raise InputError(f"{folder} holds data and not a summary. Choose another --out for that.")
     dataset = reader()
-    files, notes = draft_sea(dataset, source, summary)
+    files, notes = draft_community(dataset, source, summary)
     record = Record.of(files, asked, [], notes, FISHERY_FILE)
     if update:
-        files, notes = updated_sea(folder, files, record, dataset.notes, source)
+        files, notes = updated_community(folder, files, record, dataset.notes, source)
     else:
         files |= record.as_file()
     return Imported(folder, _install(files, folder, source, replacing, FISHERY_FILE) + notes)

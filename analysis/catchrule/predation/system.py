@@ -21,13 +21,13 @@ _STOCK_COST = 10
 
 
 @dataclass(frozen=True, eq=False)
-class SeaPlan:
+class CommunityPlan:
     rules: tuple[Rule, ...]  # by stock
     predators: Array  # by eater: the multiple of an other predator's numbers
 
 
 @dataclass(frozen=True, eq=False)
-class Sea:
+class CommunityModel:
     """A `System` whose candidates are plans. Matrices are quarters by fish.
 
     A stock's own schedule is the manager's yearly view of it, with M as M1 plus the recent M2.
@@ -58,13 +58,13 @@ class Sea:
     def members(self, draws: Draws) -> list[tuple[OperatingModel, Draws]]:
         return related_members(self.models, self.recruitment_factor, draws)
 
-    def rules(self, candidate: SeaPlan) -> tuple[Rule, ...]:
+    def rules(self, candidate: CommunityPlan) -> tuple[Rule, ...]:
         return candidate.rules
 
-    def fishing(self, candidate: SeaPlan, stocks: list[StockRun]) -> "Predation":
+    def fishing(self, candidate: CommunityPlan, stocks: list[StockRun]) -> "Predation":
         return Predation(self, candidate, stocks)
 
-    def with_predators(self, multiples: Array) -> "Sea":
+    def with_predators(self, multiples: Array) -> "CommunityModel":
         numbers = self.biology.given_numbers * multiples
         return replace(self, biology=replace(self.biology, given_numbers=numbers))
 
@@ -83,14 +83,16 @@ def reported_age(first_age: int) -> int:
 class Predation:
     """One plan's fishing step. Each stock has one fleet, which takes its quota."""
 
-    def __init__(self, sea: Sea, plan: SeaPlan, stocks: list[StockRun]) -> None:
-        self.sea = sea
+    def __init__(
+        self, community: CommunityModel, plan: CommunityPlan, stocks: list[StockRun]
+    ) -> None:
+        self.community = community
         self.stocks = stocks
-        self.before_plan = sea.seasons()
-        self.under_plan = sea.with_predators(plan.predators).seasons()
-        self.fish_of = [np.flatnonzero(sea.stock == place) for place in range(len(stocks))]
+        self.before_plan = community.seasons()
+        self.under_plan = community.with_predators(plan.predators).seasons()
+        self.fish_of = [np.flatnonzero(community.stock == place) for place in range(len(stocks))]
         self.f = np.array([stock.last_f for stock in stocks])
-        self.m2 = np.repeat(sea.recent_m2[:, :, None], self.f.shape[1], axis=2)
+        self.m2 = np.repeat(community.recent_m2[:, :, None], self.f.shape[1], axis=2)
 
     def fish(self) -> list[Harvest]:
         stocks = self.stocks
@@ -105,7 +107,7 @@ class Predation:
         pairs = zip(stocks, self.fish_of, strict=True)
         numbers = np.vstack([stock.truth.numbers[: len(fish)] for stock, fish in pairs])
         f_cap = np.array([stock.truth.schedule.f_cap for stock in stocks])
-        in_force = stocks[0].now.year > self.sea.simulation.lag
+        in_force = stocks[0].now.year > self.community.simulation.lag
         seasons = self.under_plan if in_force else self.before_plan
         self.year = Year.lived(seasons, numbers, f, quota, f_cap, self.m2)
         weights = seasons.selectivity * seasons.catch_weight
@@ -129,7 +131,7 @@ class Predation:
 
     def taken(self, harvests: list[Harvest]) -> list[dict[str, Array]]:
         year = self.year
-        weight = self.sea.biology.stock_weight
+        weight = self.community.biology.stock_weight
         eaten = np.einsum("qi,qir,qir->ir", weight, year.m2, year.mean_numbers)
         records = []
         for stock, harvest, fish in zip(self.stocks, harvests, self.fish_of, strict=True):

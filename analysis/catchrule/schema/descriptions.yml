@@ -371,7 +371,7 @@ ShiftEffort:
   response: The change in an area's log effort per unit of its advantage.
   speed: The share of the way that is gone in a year.
 
-SeaSettings:
+CommunitySettings:
   format: *format
   name: *name
   source: *source
@@ -401,11 +401,11 @@ PredationData:
   stomach_years: The first and last year of the stomachs to use.
   prey_weights: Whether a prey counts at its weight in the sea, or in the stomachs.
   years: The last years, whose mean biology and predators are the future's.
-SeaStock:
+CommunityStock:
   fbar_ages: *fbar
   plus_group: Whether the oldest age is one. Otherwise its survivors are dropped.
   rule: By default the ICES rule at Fmsy, or at Fpa if that is lower.
-SeaMeasure:
+CommunityMeasure:
   rule: For every stock.
   rules: *rules
   predators: Multiples of other predators' numbers, by name.

@@ -14,9 +14,9 @@ from typing import Any, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from catchrule.files.yaml_file import read_yaml
+from catchrule.inputs.community_settings import STOCK_KEYS, CommunitySettings
 from catchrule.inputs.fishery_settings import FisherySettings
 from catchrule.inputs.recruitment_settings import BUILT_IN_MODELS, CurveSettings
-from catchrule.inputs.sea_settings import STOCK_KEYS, SeaSettings
 from catchrule.inputs.stock_settings import SCENARIO_KEYS, StockSettings
 from catchrule.performance.tuning import Search
 from catchrule.project import STOCK_FILE
@@ -52,11 +52,13 @@ _AS_READ: dict[str, Schema] = {
     "StockSettings.tuning": {"type": "array", "items": reference("tuning")},
     "StockSettings.scenarios": by_name(reference("scenario")),
     "FisherySettings.scenarios": by_name(reference("fishery_scenario")),
-    "SeaSettings.scenarios": by_name(reference("sea_scenario")),
+    "CommunitySettings.scenarios": by_name(reference("community_scenario")),
     "StockEntry.settings": reference("stock_changes"),
-    "_WithStockSettings.settings": reference("sea_changes"),
-    **dict.fromkeys(("StockEntry.rule", "SeaStock.rule", "SeaMeasure.rule"), any_of(_RULE, NULL)),
-    **dict.fromkeys(("Measure.rules", "SeaMeasure.rules"), by_name(_RULE)),
+    "_WithStockSettings.settings": reference("community_changes"),
+    **dict.fromkeys(
+        ("StockEntry.rule", "CommunityStock.rule", "CommunityMeasure.rule"), any_of(_RULE, NULL)
+    ),
+    **dict.fromkeys(("Measure.rules", "CommunityMeasure.rules"), by_name(_RULE)),
     **{
         f"FisherySettings.{key}": any_of(
             by_name(any_of(reference(entry), NULL)), {"type": "array", "items": _TEXT}
@@ -116,16 +118,16 @@ def _fishery() -> Schema:
 
     own = {
         "stock_changes": _changes(StockSettings),
-        "sea_changes": _changes(StockSettings, STOCK_KEYS),
+        "community_changes": _changes(StockSettings, STOCK_KEYS),
         "fishery_scenario": scenario(SCENARIO_KEYS, "stocks"),
-        "sea_scenario": scenario(STOCK_KEYS, "stocks|predators"),
+        "community_scenario": scenario(STOCK_KEYS, "stocks|predators"),
     }
     own |= {"scenario": {}, "tuning": {}}  # a stock's, which a fishery does not use
     return {
         "if": {"required": ["predation"]},
-        "then": reference("SeaSettings"),
+        "then": reference("CommunitySettings"),
         "else": reference("FisherySettings"),
-        "definitions": _definitions(FisherySettings, SeaSettings, StockSettings) | own,
+        "definitions": _definitions(FisherySettings, CommunitySettings, StockSettings) | own,
     }
 
 

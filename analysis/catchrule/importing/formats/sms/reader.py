@@ -10,8 +10,8 @@ import pandas as pd
 from catchrule.errors import InputError
 from catchrule.importing.formats.sms.control import Control, fbar_ages, read_control
 from catchrule.importing.formats.sms.files import CONTROL_FILE, Run
+from catchrule.inputs.community_settings import OTHER_FOOD
 from catchrule.inputs.dataset import Dataset, Reader
-from catchrule.inputs.sea_settings import OTHER_FOOD
 from catchrule.mixed.model import QUARTERS
 from catchrule.notes import Notes
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from catchrule.errors import InputError
+from catchrule.inputs.community_settings import OTHER_FOOD, USUAL_OTHER_FOOD, CommunitySettings
+from catchrule.inputs.community_tables import Tables, predator_column
 from catchrule.inputs.folder import Rows
-from catchrule.inputs.sea_settings import OTHER_FOOD, USUAL_OTHER_FOOD, SeaSettings
-from catchrule.inputs.sea_tables import Tables, predator_column
 from catchrule.mixed.model import QUARTERS
 from catchrule.notes import Notes
 from catchrule.predation.msvpa import Record
@@ -54,7 +54,7 @@ class Axes:
     other_food: Array  # by eater
 
     @classmethod
-    def of(cls, settings: SeaSettings, fish: pd.DataFrame, rations: pd.DataFrame) -> Self:
+    def of(cls, settings: CommunitySettings, fish: pd.DataFrame, rations: pd.DataFrame) -> Self:
         def ages(table: pd.DataFrame, name: str, order: Sequence[str]) -> pd.MultiIndex:
             own = table.groupby(name)["age"].unique()
             pairs = [(each, int(age)) for each in order for age in sorted(own[each])]
@@ -103,7 +103,7 @@ def years_of(catches: pd.DataFrame) -> pd.Index:
 
 
 def past_record(
-    catches: Rows, rations: pd.DataFrame, settings: SeaSettings, axes: Axes, notes: Notes
+    catches: Rows, rations: pd.DataFrame, settings: CommunitySettings, axes: Axes, notes: Notes
 ) -> Record:
     table = catches.table
     years = years_of(table)
@@ -146,7 +146,9 @@ def past_record(
     )
 
 
-def stomach_samples(tables: Tables, settings: SeaSettings, axes: Axes, notes: Notes) -> Stomachs:
+def stomach_samples(
+    tables: Tables, settings: CommunitySettings, axes: Axes, notes: Notes
+) -> Stomachs:
     years = years_of(tables["catches"])
     rows = _for_each_age(_in_years(tables["stomachs"], settings, years), tables["rations"])
     rows["hauls"] = rows["hauls"].fillna(0) if rows["hauls"].notna().any() else 1.0
@@ -181,7 +183,7 @@ def stomach_samples(tables: Tables, settings: SeaSettings, axes: Axes, notes: No
     return stomachs
 
 
-def _in_years(stomachs: pd.DataFrame, settings: SeaSettings, years: pd.Index) -> pd.DataFrame:
+def _in_years(stomachs: pd.DataFrame, settings: CommunitySettings, years: pd.Index) -> pd.DataFrame:
     first, last = settings.predation.stomach_years or (years[0], years[-1])
     kept = stomachs[stomachs["year"].between(first, last) & stomachs["year"].isin(years)]
     if kept.empty:

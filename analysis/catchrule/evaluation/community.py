@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchrule.conditioning.sea import Ecosystem, assess_sea
+from catchrule.conditioning.community import Community, assess_community
 from catchrule.errors import InputError
 from catchrule.evaluation.advice import advice_record, cautions
 from catchrule.evaluation.batch import by_scenario, summaries
@@ -19,7 +19,7 @@ from catchrule.evaluation.result_tables import yield_groups
 from catchrule.evaluation.results import Results
 from catchrule.evaluation.summaries import QUANTILES, StockSummary
 from catchrule.evaluation.workers import Workers
-from catchrule.inputs.sea_tables import Tables
+from catchrule.inputs.community_tables import Tables
 from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.performance.choice import Choice
 from catchrule.performance.estimators import group_means
@@ -33,7 +33,7 @@ _OFTEN = 0.01  # of the simulated years
 
 
 @dataclass(frozen=True)
-class SeaSummary:
+class CommunitySummary:
     """Each stock's summary, with its M2 and the tonnes of it that are eaten."""
 
     judges: tuple[StockSummary, ...]  # by stock
@@ -51,66 +51,66 @@ class SeaSummary:
         return {"stocks": stocks, "yield_groups": group_means(catch)}
 
 
-def summariser(sea: Ecosystem) -> SeaSummary:
+def summariser(community: Community) -> CommunitySummary:
     """With no chance that F is above Fmsy, which moves with the predators."""
-    judges = (judge(stock, BASE_SCENARIO) for stock in sea.stocks.values())
-    return SeaSummary(tuple(replace(each, fmsy=None) for each in judges))
+    judges = (judge(stock, BASE_SCENARIO) for stock in community.stocks.values())
+    return CommunitySummary(tuple(replace(each, fmsy=None) for each in judges))
 
 
 def assess(folder: str | Path, overrides: Mapping[str, Any] | None) -> Results:
     """MSVPA alone, which needs nothing of the future."""
-    sea = assess_sea(folder, overrides)
-    if sea.settings.predation.is_summary:
+    community = assess_community(folder, overrides)
+    if community.settings.predation.is_summary:
         raise InputError(
-            f"{sea.name} is the summary of a fit, without catches and stomachs to assess. "
+            f"{community.name} is the summary of a fit, without catches and stomachs to assess. "
             "`catchrule check --out DIR` writes that fit's tables."
         )
-    return describe(sea)
+    return describe(community)
 
 
-def describe(sea: Ecosystem) -> Results:
+def describe(community: Community) -> Results:
     """The tables that need no simulation."""
-    summary = sea.fitted.summary
+    summary = community.fitted.summary
     tables = {key: summary[key] for key in ("history", "mortality", "eaten", "suitability")}
-    if sea.fitted.quarters is not None:
-        tables["quarters"] = sea.fitted.quarters
-    if sea.stocks:
-        tables |= {"reference_points": points_table(sea), "stocks": _stocks(sea)}
-        factor = sea.model.recruitment_factor
-        pairs = pd.MultiIndex.from_product([list(sea.stocks)] * 2, names=["stock", "name"])
+    if community.fitted.quarters is not None:
+        tables["quarters"] = community.fitted.quarters
+    if community.stocks:
+        tables |= {"reference_points": points_table(community), "stocks": _stocks(community)}
+        factor = community.model.recruitment_factor
+        pairs = pd.MultiIndex.from_product([list(community.stocks)] * 2, names=["stock", "name"])
         correlations = pd.Series((factor @ factor.T).ravel(), pairs, name="correlation")
         tables["recruitment_correlation"] = correlations.reset_index()
-    return Results(tables, _record(sea))
+    return Results(tables, _record(community))
 
 
-def evaluate(sea: Ecosystem, workers: Workers) -> Results:
-    plans = list(sea.plans.values())
-    found = by_scenario(sea.models, plans, summariser(sea), workers, sea.warnings)
-    fixed = [replace(model, diet=None) for model in sea.models.values()]
-    alone = summaries(fixed, plans, summariser(sea), workers, "Simulating with M fixed")
-    tables = stock_tables(sea, found)
-    without = stock_tables(sea, dict(zip(sea.models, alone, strict=True)))
+def evaluate(community: Community, workers: Workers) -> Results:
+    plans = list(community.plans.values())
+    found = by_scenario(community.models, plans, summariser(community), workers, community.warnings)
+    fixed = [replace(model, diet=None) for model in community.models.values()]
+    alone = summaries(fixed, plans, summariser(community), workers, "Simulating with M fixed")
+    tables = stock_tables(community, found)
+    without = stock_tables(community, dict(zip(community.models, alone, strict=True)))
     tables |= {f"{name}_fixed_m": without[name] for name in ("decision", "trajectories")}
-    tables["yield_groups"] = yield_groups(sea.plans, found[BASE_SCENARIO])
-    choice = Choice(tables, sea.settings.risk)
-    for name, stock in sea.stocks.items():
-        sea.warnings += [note.about(name) for note in cautions(choice, name, stock)]
-    _warn_of_hunger(sea, found)
-    _warn_of_drift(sea, tables, choice.favoured)
-    described = describe(sea)
-    first_year = calendar(sea)[sea.settings.simulation.lag]
-    record = described.record | advice_record(choice, sea.stocks, first_year)
+    tables["yield_groups"] = yield_groups(community.plans, found[BASE_SCENARIO])
+    choice = Choice(tables, community.settings.risk)
+    for name, stock in community.stocks.items():
+        community.warnings += [note.about(name) for note in cautions(choice, name, stock)]
+    _warn_of_hunger(community, found)
+    _warn_of_drift(community, tables, choice.favoured)
+    described = describe(community)
+    first_year = calendar(community)[community.settings.simulation.lag]
+    record = described.record | advice_record(choice, community.stocks, first_year)
     return Results(tables | described.tables, record)
 
 
-def _warn_of_hunger(sea: Ecosystem, found: Mapping[str, list[Any]]) -> None:
+def _warn_of_hunger(community: Community, found: Mapping[str, list[Any]]) -> None:
     runs = [summary["stocks"] for each in found.values() for summary in each]
     shares = {
         name: max(stocks[place]["unsettled"] for stocks in runs)
-        for place, name in enumerate(sea.stocks)
+        for place, name in enumerate(community.stocks)
     }
     if hit := [f"{name} ({100 * share:.2g}%)" for name, share in shares.items() if share]:
-        sea.warnings.warn(
+        community.warnings.warn(
             "prey-runs-out" if max(shares.values()) > _OFTEN else "prey-seldom-runs-out",
             "Predators that must have their ration can eat out a scarce prey, where real ones "
             f"would turn to other food. M2 is then held at {MOST_M2:g} a quarter, and risk is "
@@ -119,17 +119,17 @@ def _warn_of_hunger(sea: Ecosystem, found: Mapping[str, list[Any]]) -> None:
         )
 
 
-def _warn_of_drift(sea: Ecosystem, tables: Tables, measure: str | None) -> None:
+def _warn_of_drift(community: Community, tables: Tables, measure: str | None) -> None:
     """Where the predation to come is unlike that of the past."""
     rows = tables["trajectories"]
     own = (rows["scenario"] == BASE_SCENARIO) & (rows["candidate"] == measure)
-    mortality = sea.fitted.summary["mortality"]
+    mortality = community.fitted.summary["mortality"]
     low = []
     for name, future in rows[own & (rows["quantity"] == "m2")].groupby("stock", sort=False)["q50"]:
-        age = reported_age(sea.stocks[name].model.schedule.first_age)
+        age = reported_age(community.stocks[name].model.schedule.first_age)
         past = mortality.loc[(mortality["stock"] == name) & (mortality["age"] == age), "m2"]
         if future.max() > past.max() + _NOTABLE_M2:
-            sea.warnings.warn(
+            community.warnings.warn(
                 "m2-beyond-the-record",
                 f"{name}: Under “{measure}”, the median M2 at age {age} reaches "
                 f"{future.max():.2f}, against {past.max():.2f} at most in the past. That is an "
@@ -138,17 +138,17 @@ def _warn_of_drift(sea: Ecosystem, tables: Tables, measure: str | None) -> None:
         elif future.mean() < min(past.mean() / 2, past.mean() - _NOTABLE_M2):
             low.append(f"{future.mean():.2f} against {past.mean():.2f} for {name} at age {age}")
     if low:
-        sea.warnings.warn(
+        community.warnings.warn(
             "little-predation",
             f"In the base case M2 stays at under half its past mean: {'; '.join(low)}. Yields "
             "that rest on this will not last if predators recover.",
         )
 
 
-def _stocks(sea: Ecosystem) -> pd.DataFrame:
+def _stocks(community: Community) -> pd.DataFrame:
     """What the report says of each stock's model, in the base case."""
     rows = []
-    for name, stock in sea.stocks.items():
+    for name, stock in community.stocks.items():
         assert stock.built is not None
         model = stock.model
         recruitment = stock.built.recruitment.settings
@@ -173,12 +173,18 @@ def _stocks(sea: Ecosystem) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _record(sea: Ecosystem) -> dict[str, Any]:
+def _record(community: Community) -> dict[str, Any]:
     rules = {
         f"{stock}: {measure}": rule
-        for measure, plan in sea.plans.items()
-        for stock, rule in zip(sea.stocks, plan.rules, strict=True)
+        for measure, plan in community.plans.items()
+        for stock, rule in zip(community.stocks, plan.rules, strict=True)
     }
-    following = int(sea.fitted.summary["history"]["year"].max()) + 1
-    record = run_record("fishery", sea, sea.settings, rules, range(following, following + 1))
-    return record | {"source": sea.settings.source, "predation": True, "rounds": sea.fitted.rounds}
+    following = int(community.fitted.summary["history"]["year"].max()) + 1
+    record = run_record(
+        "fishery", community, community.settings, rules, range(following, following + 1)
+    )
+    return record | {
+        "source": community.settings.source,
+        "predation": True,
+        "rounds": community.fitted.rounds,
+    }

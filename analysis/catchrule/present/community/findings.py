@@ -6,11 +6,11 @@ import pandas as pd
 
 from catchrule.errors import InputError
 from catchrule.evaluation.results import Results
-from catchrule.inputs.sea_settings import SeaSettings
+from catchrule.inputs.community_settings import CommunitySettings
 from catchrule.present.measures.findings import RECENT_YEARS, MeasureFindings
 
 
-class SeaFindings(MeasureFindings):
+class CommunityFindings(MeasureFindings):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         if not self.has_predation or not self.simulated:
@@ -18,7 +18,7 @@ class SeaFindings(MeasureFindings):
                 f"The results of {self.record['name']} are not those of a simulation with "
                 "predation. Make them with `catchrule run`."
             )
-        self.settings = SeaSettings.model_validate(self.record["settings"])
+        self.settings = CommunitySettings.model_validate(self.record["settings"])
 
     @cached_property
     def compared(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Cannibalism, annual catches and damping, on a sea whose truth is known."""
+"""Cannibalism, annual catches and damping, on a community whose truth is known."""
 
 import shutil
 from dataclasses import replace
@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import catchrule
-from catchrule.conditioning.sea import conditioned, load_sea
-from catchrule.inputs.sea_settings import SeaSettings
+from catchrule.conditioning.community import conditioned, load_community
+from catchrule.inputs.community_settings import CommunitySettings
 from catchrule.predation import msvpa as fitting
 from catchrule.predation.msfor import Year
 from catchrule.predation.msvpa import msvpa
 from catchrule.simulation.loop import simulate
 from predation.arrays import arrays, round_trip
-from predation.made_up_sea import APPETITE, M1, given_numbers, truth, weight
+from predation.made_up_community import APPETITE, M1, given_numbers, truth, weight
 
 CELL = ["stock", "year", "quarter", "age"]
 QUICK = {"simulation.replicates": 40, "simulation.years": 8, "settings.scan": None}
@@ -30,18 +30,18 @@ def results(made_up):
 
 
 @pytest.fixture(scope="module")
-def sea(made_up):
+def community(made_up):
     return arrays(made_up.folder)
 
 
 @pytest.fixture(scope="module")
-def fit(sea):
-    return msvpa(sea.record, sea.stomachs())
+def fit(community):
+    return msvpa(community.record, community.stomachs())
 
 
 @pytest.fixture(scope="module")
 def loaded(made_up):
-    return load_sea(made_up.folder, QUICK)
+    return load_community(made_up.folder, QUICK)
 
 
 def assert_true(quarters):
@@ -74,23 +74,23 @@ def test_a_predator_without_stomachs_gets_a_warning(results, made_up):
     assert any("Cod are annual" in note for note in made_up.notes)
 
 
-def test_it_swings_unless_damped(sea):
+def test_it_swings_unless_damped(community):
     with pytest.raises(catchrule.InputError, match=r"does not settle.*keeps moving"):
-        msvpa(sea.record, sea.stomachs(), step=1.0)
+        msvpa(community.record, community.stomachs(), step=1.0)
 
 
-def test_a_fit_that_does_not_settle_names_the_place(sea, monkeypatch):
-    biology = replace(sea.record.biology, ration=10 * sea.record.biology.ration)
+def test_a_fit_that_does_not_settle_names_the_place(community, monkeypatch):
+    biology = replace(community.record.biology, ration=10 * community.record.biology.ration)
     place = r"M2 of (Cod|Whiting|Sprat) at age \d, in quarter \d of 20\d\d"
     with pytest.raises(catchrule.InputError, match=place):
-        msvpa(replace(sea.record, biology=biology), sea.stomachs())
+        msvpa(replace(community.record, biology=biology), community.stomachs())
     monkeypatch.setattr(fitting, "MOST_ROUNDS", 3)
     with pytest.raises(catchrule.InputError, match=f"{place}, still moves"):
-        msvpa(sea.record, sea.stomachs())
+        msvpa(community.record, community.stomachs())
 
 
-def test_msfor_retraces_msvpa(sea, fit):
-    assert_allclose(round_trip(sea, fit), fit.numbers[:, 0], rtol=1e-5)
+def test_msfor_retraces_msvpa(community, fit):
+    assert_allclose(round_trip(community, fit), fit.numbers[:, 0], rtol=1e-5)
 
 
 def test_tables_by_age_with_terminal_f_give_the_same(made_up, tmp_path):
@@ -118,21 +118,23 @@ def test_tables_by_age_with_terminal_f_give_the_same(made_up, tmp_path):
 @given(st.integers(0, 2**32 - 1))
 def test_each_quota_is_taken_and_every_fish_is_accounted_for(loaded, seed):
     luck = np.random.default_rng(seed)
-    sea = loaded.model
-    seasons = sea.seasons()
+    community = loaded.model
+    seasons = community.seasons()
     usual = truth().query("year == 2010").groupby(["stock", "age"])["numbers"].first()
     numbers = usual[list(loaded.stocks)].to_numpy()[:, None] * luck.lognormal(0, 0.7, (14, 20))
     f = luck.uniform(0, 1.5, (3, 20)) * (luck.random((3, 20)) > 0.1)
     cap = np.full(f.shape, 3.0)
     guess = np.zeros((4, *numbers.shape))
     given = Year.lived(seasons, numbers, f, f * np.nan, cap, guess)
-    caught = sea.selectivity[:, :, None] * f[sea.stock] * given.mean_numbers
+    caught = community.selectivity[:, :, None] * f[community.stock] * given.mean_numbers
     died = caught + (seasons.m1[:, :, None] + given.m2) * given.mean_numbers
     assert_allclose(given.survivors + died.sum(axis=0), numbers, rtol=1e-6)
     for quarter, web in enumerate(seasons.webs):
         m2 = np.minimum(web.m2(given.mean_numbers[quarter]), 5)
         assert_allclose(given.m2[quarter], m2, atol=1e-7)
-    quota = np.eye(3)[:, sea.stock] @ (caught * sea.catch_weight[:, :, None]).sum(axis=0)
+    quota = np.eye(3)[:, community.stock] @ (caught * community.catch_weight[:, :, None]).sum(
+        axis=0
+    )
     solved = Year.lived(seasons, numbers, np.full(f.shape, 0.3), quota, cap, guess)
     assert_allclose(solved.f, f, atol=1e-5)
     greedy = Year.lived(seasons, numbers, f, quota + 1e9, cap, guess)
@@ -144,11 +146,13 @@ def test_m1_and_m2_replace_m(loaded):
     rule = {"rule": "constant_f", "f": "status_quo"}
     plain = {"settings": {"recruitment": {"model": "constant", "sigma": 0}}, "scenarios": {}}
     changed = loaded.settings.model_dump() | plain | {"measures": {"Same": {"rule": rule}}}
-    sea = conditioned(replace(loaded, settings=SeaSettings.model_validate(changed)), [], None)
-    [runs] = simulate(replace(sea.model, diet=None), [sea.plans["Same"]])
+    community = conditioned(
+        replace(loaded, settings=CommunitySettings.model_validate(changed)), [], None
+    )
+    [runs] = simulate(replace(community.model, diet=None), [community.plans["Same"]])
     recent = truth().query("year > 2012").assign(m=lambda rows: M1 + rows["m2"])
     m = recent.groupby(["stock", "age"])["m"].sum() / 3
-    for run, (name, stock) in zip(runs, sea.stocks.items(), strict=True):
+    for run, (name, stock) in zip(runs, community.stocks.items(), strict=True):
         assert_allclose(stock.model.schedule.natural_mortality[: len(m[name]), 0], m[name], 1e-5)
         assert_allclose(run["fbar"], stock.model.past.status_quo_f, rtol=1e-5)
         assert_allclose(run["catch"], run["tac"], rtol=1e-6)

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 
 from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.present import style
+from catchrule.present.community.findings import CommunityFindings
 from catchrule.present.measures import futures
 from catchrule.present.numbers import amount
-from catchrule.present.sea.findings import SeaFindings
 
 _MOST_SCENARIOS = 5  # drawn beside the base case
 _GAPS = 0.3  # between the bars of one side, as a share of all the bars
@@ -22,12 +22,12 @@ def _panels(count: int, legend_rows: int) -> tuple[style.Drawing, list[Axes]]:
     return style.panels(count, columns, height, foot + 0.1, bottom=foot, gap=(0.7, 0.6))
 
 
-def scenario_figure(found: SeaFindings) -> list[style.Drawing]:
+def scenario_figure(found: CommunityFindings) -> list[style.Drawing]:
     """Each stock's SSB by scenario under the favoured measure, beside that with M held fixed."""
     return futures.by_scenario(found, ("trajectories_fixed_m", "Median, M fixed"))
 
 
-def m2_figure(found: SeaFindings) -> style.Drawing | None:
+def m2_figure(found: CommunityFindings) -> style.Drawing | None:
     """Each prey's past M2, and its future under the favoured measure in each scenario."""
     if not found.prey:
         return None
@@ -58,7 +58,7 @@ def m2_figure(found: SeaFindings) -> style.Drawing | None:
     return drawing
 
 
-def web_figure(found: SeaFindings) -> style.Drawing | None:
+def web_figure(found: CommunityFindings) -> style.Drawing | None:
     """Ribbons from each prey to its predators, as wide as the tonnes eaten."""
     if not found.prey:
         return None

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from catchrule.conditioning.sea import assess_sea
+from catchrule.conditioning.community import assess_community
 from catchrule.errors import InputError
 from catchrule.files.text import read_text
 from catchrule.files.yaml_edit import edited
@@ -16,7 +16,7 @@ from catchrule.project import FISHERY_FILE
 from catchrule.scratch import scratch_folder
 
 
-def updated_sea(
+def updated_community(
     folder: Path, files: dict[str, bytes], record: Record, notes: Notes, source: Path
 ) -> tuple[dict[str, bytes], list[str]]:
     """The files to write, and what to tell the user. The arguments are those of a fresh import."""
@@ -34,7 +34,7 @@ def updated_sea(
         if settings != record.settings:
             assemble(trial, folder, given, files | {FISHERY_FILE: text.encode()})
             try:
-                assess_sea(trial)
+                assess_community(trial)
             except InputError as error:
                 changes.ask("cannot-run", f"before the stocks can be run: {error}")
     revisions.of_settings(given, settings, FISHERY_FILE, changes)

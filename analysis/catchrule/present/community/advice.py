@@ -5,23 +5,23 @@ from typing import Any
 
 import pandas as pd
 
+from catchrule.inputs.community_settings import OTHER_FOOD, UNKNOWN_FOOD, CommunityMeasure
 from catchrule.inputs.fishery_settings import BASELINE
-from catchrule.inputs.sea_settings import OTHER_FOOD, UNKNOWN_FOOD, SeaMeasure
 from catchrule.inputs.stock_settings import BASE_SCENARIO
 from catchrule.performance.risk import BORDERLINE, NOT_PRECAUTIONARY, PRECAUTIONARY
 from catchrule.present import markup, recommendation
+from catchrule.present.community.findings import CommunityFindings
 from catchrule.present.findings import VERDICTS
 from catchrule.present.markup import Block, text
 from catchrule.present.measures import advice
 from catchrule.present.numbers import amount, count, exact, listed, listed_if, percent
-from catchrule.present.sea.findings import SeaFindings
 from catchrule.rounding import GAP, as_given
 
 _MOST_CHANGES = 12  # rows of the table of verdicts that change
 _MOST_NAMED = 3  # stocks or prey in one place
 
 
-def headline(found: SeaFindings) -> str:
+def headline(found: CommunityFindings) -> str:
     """The paragraphs on next year's TACs with the answer on predation, and on the choice."""
     return recommendation.paragraphs(
         [*recommendation.opening(found), _lead(found), *_own_risks(found)],
@@ -31,21 +31,21 @@ def headline(found: SeaFindings) -> str:
     )
 
 
-def answer(found: SeaFindings) -> str:
+def answer(found: CommunityFindings) -> str:
     """In which cases what is safe with M held fixed is not so with predation, and the reverse."""
     return recommendation.paragraphs(_losses(found), _gains(found))
 
 
-def _fished(found: SeaFindings) -> pd.DataFrame:
+def _fished(found: CommunityFindings) -> pd.DataFrame:
     return found.compared[~found.compared["unfished"]]
 
 
-def _safe_alone(found: SeaFindings) -> pd.DataFrame:
+def _safe_alone(found: CommunityFindings) -> pd.DataFrame:
     rows = _fished(found)
     return rows[rows["verdict_fixed"] == PRECAUTIONARY]
 
 
-def _lead(found: SeaFindings) -> str:
+def _lead(found: CommunityFindings) -> str:
     verdicts = set(_safe_alone(found)["verdict"])
     rule = "rule that is precautionary for a stock alone"
     if not verdicts:
@@ -57,7 +57,7 @@ def _lead(found: SeaFindings) -> str:
     return f"**Every {rule} is still so with predation,** in the cases that were tried."
 
 
-def _own_risks(found: SeaFindings) -> Iterator[str]:
+def _own_risks(found: CommunityFindings) -> Iterator[str]:
     if (name := found.choice.favoured) is None:
         return
     highest = found.compared[found.compared["candidate"] == name][["risk", "risk_fixed"]].max()
@@ -67,7 +67,7 @@ def _own_risks(found: SeaFindings) -> Iterator[str]:
     )
 
 
-def _losses(found: SeaFindings) -> Iterator[str]:
+def _losses(found: CommunityFindings) -> Iterator[str]:
     safe = _safe_alone(found)
     if safe.empty:
         yield "With M held fixed, the standard is met in no case with fishing."
@@ -85,7 +85,7 @@ def _place(scenario: str) -> str:
     return "the base case" if scenario == BASE_SCENARIO else f"the scenario “{text(scenario)}”"
 
 
-def _gains(found: SeaFindings) -> Iterator[str]:
+def _gains(found: CommunityFindings) -> Iterator[str]:
     rows = _fished(found)
     won = rows[(rows["verdict_fixed"] == NOT_PRECAUTIONARY) & (rows["verdict"] == PRECAUTIONARY)]
     if len(won):
@@ -94,7 +94,7 @@ def _gains(found: SeaFindings) -> Iterator[str]:
         yield from _examples(found, won, "falls")
 
 
-def _examples(found: SeaFindings, rows: pd.DataFrame, moves: str) -> Iterator[str]:
+def _examples(found: CommunityFindings, rows: pd.DataFrame, moves: str) -> Iterator[str]:
     """The largest change for each of the stocks that change most."""
     rows = rows.assign(gap=(rows["risk"] - rows["risk_fixed"]).abs())
     largest = rows.sort_values("gap", ascending=False, kind="stable").drop_duplicates("stock")
@@ -108,13 +108,13 @@ def _examples(found: SeaFindings, rows: pd.DataFrame, moves: str) -> Iterator[st
         yield f"It also {moves} for {listed(map(text, others))}."
 
 
-def decision_table(found: SeaFindings) -> Block:
+def decision_table(found: CommunityFindings) -> Block:
     """Each measure's verdict, risk and yield with predation, and its risk with M held fixed."""
     fixed = found.compared.groupby("candidate")["risk_fixed"].max()
     return advice.decision_table(found, "yield", {"Highest risk, M fixed": (fixed, found.risk)})
 
 
-def changes_table(found: SeaFindings) -> Block | None:
+def changes_table(found: CommunityFindings) -> Block | None:
     """The cases whose verdict predation changes: the 12 whose risk changes most."""
     rows = found.compared[found.compared["verdict"] != found.compared["verdict_fixed"]]
     if rows.empty:
@@ -127,7 +127,7 @@ def changes_table(found: SeaFindings) -> Block | None:
     return table
 
 
-def comparison_tables(found: SeaFindings) -> list[Block]:
+def comparison_tables(found: CommunityFindings) -> list[Block]:
     """For each stock, every measure in every scenario, with M held fixed and with predation."""
     tables = []
     for number, (stock, rows) in enumerate(found.compared.groupby("stock", sort=False), 1):
@@ -137,7 +137,7 @@ def comparison_tables(found: SeaFindings) -> list[Block]:
     return tables
 
 
-def _compared(found: SeaFindings, rows: pd.DataFrame, first: dict[str, Any]) -> Block:
+def _compared(found: CommunityFindings, rows: pd.DataFrame, first: dict[str, Any]) -> Block:
     columns = first | {"Scenario": rows["scenario"].replace(BASE_SCENARIO, "Base case")}
     shading = {}
     for heading, end in (("M fixed", "_fixed"), ("Predation", "")):
@@ -151,7 +151,7 @@ def _compared(found: SeaFindings, rows: pd.DataFrame, first: dict[str, Any]) -> 
     return found.table(columns, list(rows["candidate"]), align=align, shading=shading)
 
 
-def diet_table(found: SeaFindings) -> Block | None:
+def diet_table(found: CommunityFindings) -> Block | None:
     """What each predator consumes, and the shares of the stocks and of what is not known."""
     eaten = found.eaten.reindex(columns=[*found.prey, OTHER_FOOD, UNKNOWN_FOOD], fill_value=0.0)
     total = eaten.sum(axis=1).sort_values(ascending=False)
@@ -170,10 +170,10 @@ def diet_table(found: SeaFindings) -> Block | None:
     return markup.table(pd.DataFrame(columns).reset_index(names="Predator"), align="lrclr")
 
 
-def measures_table(found: SeaFindings) -> Block:
+def measures_table(found: CommunityFindings) -> Block:
     """Each measure's rules, and what it does to predators."""
     cells = []
-    for name, measure in {BASELINE: SeaMeasure(), **found.settings.measures}.items():
+    for name, measure in {BASELINE: CommunityMeasure(), **found.settings.measures}.items():
         rules = pd.Series({s: found.record["candidates"][f"{s}: {name}"] for s in found.stocks})
         alike = rules.groupby(rules, sort=False)
         parts = [f"{listed(stocks.index)}: {rule}" for rule, stocks in alike]

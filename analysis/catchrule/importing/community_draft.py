@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from catchrule.conditioning.sea import Ecosystem, assess_sea, conditioned
-from catchrule.conditioning.sea_stocks import PREDATOR_KEY, sea_stock
+from catchrule.conditioning.community import Community, assess_community, conditioned
+from catchrule.conditioning.community_stocks import PREDATOR_KEY, community_stock
 from catchrule.errors import CannotPersistError, InputError
 from catchrule.importing import trial
 from catchrule.importing.draft import DEFAULTS, START, Files, plain_text, render, save, tidied
+from catchrule.inputs.community_settings import SUMMARY_TABLES, CommunitySettings
 from catchrule.inputs.dataset import Dataset
-from catchrule.inputs.sea_settings import SUMMARY_TABLES, SeaSettings
 from catchrule.inputs.stock_settings import FORMAT, overridden, validate
 from catchrule.notes import Notes
 from catchrule.project import FISHERY_FILE
@@ -38,7 +38,9 @@ _COMMENTS = {
 }
 
 
-def draft_sea(dataset: Dataset, source: Path, summary: bool) -> tuple[dict[str, bytes], list[str]]:
+def draft_community(
+    dataset: Dataset, source: Path, summary: bool
+) -> tuple[dict[str, bytes], list[str]]:
     """The content of each file by name, and the notes as the user reads them."""
     settings = {
         "format": FORMAT,
@@ -57,10 +59,10 @@ def draft_sea(dataset: Dataset, source: Path, summary: bool) -> tuple[dict[str, 
         save(folder, files | {FISHERY_FILE: render(settings, {}, [])})
         assessed = None
         try:
-            assessed = assess_sea(folder)
+            assessed = assess_community(folder)
             notes.read(f"MSVPA settles in {assessed.fitted.rounds} rounds.")
             settings = _with_sturdy_recruitment(assessed, settings, notes)
-            chosen = replace(assessed, settings=validate(SeaSettings, settings, ""))
+            chosen = replace(assessed, settings=validate(CommunitySettings, settings, ""))
             loaded = conditioned(chosen, [], None)
             settings["scenarios"] = _scenarios(loaded)
             for warning in loaded.warnings:
@@ -79,17 +81,19 @@ def draft_sea(dataset: Dataset, source: Path, summary: bool) -> tuple[dict[str, 
 
 
 def _with_sturdy_recruitment(
-    sea: Ecosystem, settings: dict[str, Any], notes: Notes
+    community: Community, settings: dict[str, Any], notes: Notes
 ) -> dict[str, Any]:
     """A stock that the usual recruitment cannot sustain gets the first that can."""
 
     def persists(given: dict[str, Any], name: str) -> bool:
         with suppress(CannotPersistError):
-            own = validate(SeaSettings, given, "")
-            return bool(sea_stock(sea.folder, own, name, sea.fitted.summary, [], None))
+            own = validate(CommunitySettings, given, "")
+            return bool(
+                community_stock(community.folder, own, name, community.fitted.summary, [], None)
+            )
         return False
 
-    for name in sea.settings.stocks:
+    for name in community.settings.stocks:
         if persists(settings, name):
             continue
         for level, recruitment in trial.STURDIER.items():
@@ -106,17 +110,19 @@ def _with_sturdy_recruitment(
     return settings
 
 
-def _scenarios(sea: Ecosystem) -> dict[str, Any]:
+def _scenarios(community: Community) -> dict[str, Any]:
     """The other reading of each stock's recruitment, and more of the chief other predator."""
     recruitment: dict[str, Any] = {}
-    for name, stock in sea.stocks.items():
+    for name, stock in community.stocks.items():
         given = stock.settings.model_dump(exclude_unset=True)
         for changes in trial.scenarios(stock, given).values():
             recruitment |= {f"stocks.{name}.{key}": value for key, value in changes.items()}
     scenarios: dict[str, Any] = {"Long-run recruitment": recruitment} if recruitment else {}
-    eaten = sea.fitted.summary["eaten"]
-    recent = eaten[eaten["year"] > eaten["year"].max() - sea.settings.predation.years]
-    by_others = recent[recent["prey"].isin(sea.stocks) & ~recent["predator"].isin(sea.stocks)]
+    eaten = community.fitted.summary["eaten"]
+    recent = eaten[eaten["year"] > eaten["year"].max() - community.settings.predation.years]
+    by_others = recent[
+        recent["prey"].isin(community.stocks) & ~recent["predator"].isin(community.stocks)
+    ]
     if len(by_others):
         chief = by_others.groupby("predator")["tonnes"].sum().idxmax()
         scenarios[f"Twice the {chief}"] = {f"{PREDATOR_KEY}{chief}": 2}
@@ -124,17 +130,17 @@ def _scenarios(sea: Ecosystem) -> dict[str, Any]:
 
 
 def _summarised(
-    settings: dict[str, Any], sea: Ecosystem, notes: Notes
+    settings: dict[str, Any], community: Community, notes: Notes
 ) -> tuple[dict[str, Any], Files]:
     files: Files = {}
     for key in SUMMARY_TABLES:
-        table = sea.fitted.summary[key].dropna(axis="columns", how="all")
+        table = community.fitted.summary[key].dropna(axis="columns", how="all")
         figures = table.select_dtypes(float).map(trial.rounded)
         files[f"{key}.csv"] = table.assign(**figures)
     tables = {key: f"{key}.csv" for key in SUMMARY_TABLES}
-    predation = tables | {"other_food": sea.settings.predation.other_food}
+    predation = tables | {"other_food": community.settings.predation.other_food}
     notes.read(
         f"The tables are MSVPA's results. ages.csv and rations.csv hold the means of the last "
-        f"{sea.settings.predation.years} years, and the numbers on the next 1 January."
+        f"{community.settings.predation.years} years, and the numbers on the next 1 January."
     )
     return settings | {"predation": predation}, files

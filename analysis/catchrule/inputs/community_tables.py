@@ -8,14 +8,14 @@ import pandas as pd
 
 from catchrule.errors import InputError, suggest
 from catchrule.files.tables import read_table
-from catchrule.inputs.folder import Rows, file_in
-from catchrule.inputs.sea_settings import (
+from catchrule.inputs.community_settings import (
     DATA_TABLES,
     OTHER_FOOD,
     SUMMARY_TABLES,
     UNKNOWN_FOOD,
-    SeaSettings,
+    CommunitySettings,
 )
+from catchrule.inputs.folder import Rows, file_in
 from catchrule.mixed.model import QUARTERS
 from catchrule.notes import Notes
 from catchrule.project import FISHERY_FILE
@@ -61,11 +61,11 @@ _SUMMARY = {
 
 
 @dataclass(eq=False)
-class SeaTables:
+class CommunityTables:
     """By their keys in fishery.yml. Each has all its optional columns, and is indexed by line."""
 
     folder: Path
-    settings: SeaSettings
+    settings: CommunitySettings
     rows: dict[str, Rows] = field(default_factory=dict)
     files: dict[str, Path] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
@@ -180,7 +180,7 @@ def _check_rations(rations: Rows, fish: Rows) -> None:
     _require_all(rations, "predator", _in_every_year(cells, fish), "Add it, as in other years.")
 
 
-def _check_stomachs(stomachs: Rows, rations: Rows, settings: SeaSettings) -> None:
+def _check_stomachs(stomachs: Rows, rations: Rows, settings: CommunitySettings) -> None:
     table = stomachs.table
     size = predator_column(table)
     kind = "prey_class" if settings.predation.length_key else "prey_age"

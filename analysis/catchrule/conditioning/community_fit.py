@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrule.assessment.forecast import STATUS_QUO_YEARS
-from catchrule.conditioning.sea_arrays import (
+from catchrule.conditioning.community_arrays import (
     QUARTER,
     Axes,
     gathered,
@@ -15,8 +15,8 @@ from catchrule.conditioning.sea_arrays import (
     years_of,
 )
 from catchrule.errors import InputError
-from catchrule.inputs.sea_settings import OTHER_FOOD, UNKNOWN_FOOD, SeaSettings
-from catchrule.inputs.sea_tables import SeaTables, Tables
+from catchrule.inputs.community_settings import OTHER_FOOD, UNKNOWN_FOOD, CommunitySettings
+from catchrule.inputs.community_tables import CommunityTables, Tables
 from catchrule.notes import Notes
 from catchrule.population.dynamics import a_year_older
 from catchrule.predation.msvpa import Fit, Record, msvpa
@@ -34,7 +34,7 @@ class Fitted:
     rounds: int | None = None
 
 
-def fit_sea(read: SeaTables, notes: Notes) -> Fitted:
+def fit_community(read: CommunityTables, notes: Notes) -> Fitted:
     settings = read.settings
     tables = read.tables
     _check_fbar_ages(settings, tables["ages" if settings.predation.is_summary else "catches"])
@@ -66,7 +66,7 @@ def fit_sea(read: SeaTables, notes: Notes) -> Fitted:
     return Fitted(summary, quarters[columns], fit.rounds)
 
 
-def _check_fbar_ages(settings: SeaSettings, fish: pd.DataFrame) -> None:
+def _check_fbar_ages(settings: CommunitySettings, fish: pd.DataFrame) -> None:
     for name, stock in settings.stocks.items():
         ages = fish.loc[fish["stock"] == name, "age"]
         if stock.fbar_ages[0] < ages.min() or stock.fbar_ages[1] > ages.max():
@@ -76,7 +76,7 @@ def _check_fbar_ages(settings: SeaSettings, fish: pd.DataFrame) -> None:
             )
 
 
-def _on_fbar_ages(summary: Tables, settings: SeaSettings, notes: Notes) -> pd.DataFrame:
+def _on_fbar_ages(summary: Tables, settings: CommunitySettings, notes: Notes) -> pd.DataFrame:
     """A summary's history, whose Fbar may be of other ages than the stocks now have."""
     history, mortality = summary["history"], summary["mortality"]
     fbar = _fbar(mortality, settings).groupby([mortality["stock"], mortality["year"]]).sum()
@@ -100,13 +100,13 @@ def _by_stock(table: pd.DataFrame, keys: list[str]) -> "pd.api.typing.DataFrameG
     return ordered.groupby(["stock", *keys], sort=False, as_index=False)
 
 
-def _fbar(quarters: pd.DataFrame, settings: SeaSettings) -> pd.Series:
+def _fbar(quarters: pd.DataFrame, settings: CommunitySettings) -> pd.Series:
     """Each row's part in its year's Fbar."""
     spans = np.array([settings.stocks[name].fbar_ages for name in quarters["stock"]]).T
     return quarters["f"] * quarters["age"].between(*spans) / (spans[1] - spans[0] + 1)
 
 
-def _history(quarters: pd.DataFrame, settings: SeaSettings) -> pd.DataFrame:
+def _history(quarters: pd.DataFrame, settings: CommunitySettings) -> pd.DataFrame:
     """Recruits are counted in their first quarter, and are not their own parents."""
     youngest = quarters["age"] == quarters.groupby("stock")["age"].transform("min")
     first = quarters["quarter"] == quarters.groupby(["stock", "age"])["quarter"].transform("min")
@@ -120,7 +120,7 @@ def _history(quarters: pd.DataFrame, settings: SeaSettings) -> pd.DataFrame:
     return _by_stock(parts, ["year"])[["recruitment", "ssb", "fbar", "catch"]].sum()
 
 
-def _ages(quarters: pd.DataFrame, recent: pd.Index, settings: SeaSettings) -> pd.DataFrame:
+def _ages(quarters: pd.DataFrame, recent: pd.Index, settings: CommunitySettings) -> pd.DataFrame:
     """Recent means, and the numbers on the next 1 January. F is of the last years with fishing."""
     means = ["stock_weight", "maturity", "m1", "m2", "inside"]
     ages = _by_stock(quarters[quarters["year"].isin(recent)], _CELL[1:])[means].mean()

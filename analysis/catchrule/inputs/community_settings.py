@@ -93,30 +93,30 @@ class _WithStockSettings(Settings):
         return given
 
 
-class SeaStock(_WithStockSettings):
+class CommunityStock(_WithStockSettings):
     fbar_ages: Span
     plus_group: bool = True  # or else the survivors of the oldest age are dropped
     rule: dict[str, Any] | None = None  # by default the ICES rule at Fmsy, or at a lower Fpa
 
 
-class SeaMeasure(Settings):
+class CommunityMeasure(Settings):
     rule: dict[str, Any] | None = None  # for every stock
     rules: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by stock
     predators: dict[str, Multiple] = Field(default_factory=dict)  # of their numbers
 
 
-class SeaSettings(_WithStockSettings):
+class CommunitySettings(_WithStockSettings):
     format: Whole = FORMAT
     name: str = ""
     source: str = ""
     made_up: str = ""
     predation: PredationData
-    stocks: dict[str, SeaStock] = Field(min_length=1, max_length=MOST_STOCKS)
+    stocks: dict[str, CommunityStock] = Field(min_length=1, max_length=MOST_STOCKS)
     recruitment_correlation: tuple[Pair, ...] | Literal["fitted"] = ()
     simulation: Length = Length()
     horizons: Horizons = Horizons()
     risk: Risk = Risk()
-    measures: dict[str, SeaMeasure] = Field(default_factory=dict, max_length=MOST_MEASURES)
+    measures: dict[str, CommunityMeasure] = Field(default_factory=dict, max_length=MOST_MEASURES)
     scenarios: Scenarios = Field(default_factory=dict)
     report: Byline = Byline()
 

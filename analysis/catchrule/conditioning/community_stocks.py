@@ -1,4 +1,4 @@
-"""Each stock of a sea as its own manager sees it: by years, and with predation as a fixed M."""
+"""Each stock as its own manager sees it: by years, and with predation as a fixed M."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,9 +11,9 @@ from catchrule.assessment.vpa import caught_share
 from catchrule.conditioning.fishery import changes_to
 from catchrule.conditioning.stock import Scanner, Stock, stock_of
 from catchrule.errors import InputError
+from catchrule.inputs.community_settings import CommunitySettings
+from catchrule.inputs.community_tables import Tables
 from catchrule.inputs.dataset import Dataset
-from catchrule.inputs.sea_settings import SeaSettings
-from catchrule.inputs.sea_tables import Tables
 from catchrule.inputs.stock_settings import StockSettings, dotted, overridden, validate
 from catchrule.rules.library import Plugin
 from catchrule.settings import Array
@@ -22,9 +22,9 @@ PREDATOR_KEY = "predators."  # a scenario's, followed by a name
 _FEWEST_SHARED_YEARS = 10
 
 
-def sea_stock(
+def community_stock(
     folder: Path,
-    settings: SeaSettings,
+    settings: CommunitySettings,
     name: str,
     summary: Tables,
     plugins: list[Plugin],

@@ -1,10 +1,10 @@
 """The report of stocks that eat each other: the parts that its notebook calls."""
 
 from catchrule.evaluation.results import Results
+from catchrule.present.community import advice, figures
+from catchrule.present.community.findings import CommunityFindings
 from catchrule.present.measures.report import MeasureReport
 from catchrule.present.parts import part, section
-from catchrule.present.sea import advice, figures
-from catchrule.present.sea.findings import SeaFindings
 
 
 class PredationReport(MeasureReport):
@@ -35,7 +35,7 @@ class PredationReport(MeasureReport):
     _notebook = "predation"
 
     def __init__(self, results: Results) -> None:
-        self._found = SeaFindings(results)
+        self._found = CommunityFindings(results)
 
     headline = part(advice.headline)
     answer = part(advice.answer)

@@ -9,33 +9,33 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from catchrule.conditioning import cautions
+from catchrule.conditioning.community_arrays import QUARTER, Axes, spread
+from catchrule.conditioning.community_fit import Fitted, fit_community
+from catchrule.conditioning.community_stocks import (
+    PREDATOR_KEY,
+    community_stock,
+    fitted_correlations,
+    without_predators,
+)
 from catchrule.conditioning.default_rules import default_rules
 from catchrule.conditioning.fishery import MADE_UP, recruitment_factor
 from catchrule.conditioning.plans import one_rule, places
-from catchrule.conditioning.sea_arrays import QUARTER, Axes, spread
-from catchrule.conditioning.sea_fit import Fitted, fit_sea
-from catchrule.conditioning.sea_stocks import (
-    PREDATOR_KEY,
-    fitted_correlations,
-    sea_stock,
-    without_predators,
-)
 from catchrule.conditioning.stock import Scanner, Stock, report_files
 from catchrule.errors import InputError, located, suggest
 from catchrule.files.yaml_file import read_yaml
-from catchrule.inputs.fishery_settings import BASELINE, MOST_SERIES_YEARS
-from catchrule.inputs.folder import file_in
-from catchrule.inputs.sea_settings import (
+from catchrule.inputs.community_settings import (
     UNKNOWN_FOOD,
+    CommunityMeasure,
+    CommunitySettings,
     Multiple,
-    SeaMeasure,
-    SeaSettings,
     require_stock_keys,
 )
-from catchrule.inputs.sea_tables import SeaTables
+from catchrule.inputs.community_tables import CommunityTables
+from catchrule.inputs.fishery_settings import BASELINE, MOST_SERIES_YEARS
+from catchrule.inputs.folder import file_in
 from catchrule.inputs.stock_settings import BASE_SCENARIO, overridden, validate
 from catchrule.notes import Notes
-from catchrule.predation.system import Sea, SeaPlan
+from catchrule.predation.system import CommunityModel, CommunityPlan
 from catchrule.project import FISHERY_FILE, FromFolder, find_stock
 from catchrule.rules.candidates import Candidate
 from catchrule.rules.library import Plugin
@@ -46,88 +46,94 @@ _NEARLY_ALL = 0.995
 
 
 @dataclass(eq=False)
-class Ecosystem(FromFolder):
+class Community(FromFolder):
     """One that has only been assessed has no stocks, models or plans."""
 
     folder: Path
-    settings: SeaSettings
+    settings: CommunitySettings
     overrides: dict[str, Any]
     fitted: Fitted
     files: dict[str, Path]  # all that were read
     warnings: Notes
     stocks: dict[str, Stock] = field(default_factory=dict)
-    models: dict[str, Sea] = field(default_factory=dict)  # by scenario, the base case first
-    plans: dict[str, SeaPlan] = field(default_factory=dict)  # the baseline first
+    models: dict[str, CommunityModel] = field(
+        default_factory=dict
+    )  # by scenario, the base case first
+    plans: dict[str, CommunityPlan] = field(default_factory=dict)  # the baseline first
 
     @property
-    def model(self) -> Sea:
+    def model(self) -> CommunityModel:
         return self.models[BASE_SCENARIO]
 
 
-def assess_sea(sea: str | Path, overrides: Mapping[str, Any] | None = None) -> Ecosystem:
+def assess_community(
+    community: str | Path, overrides: Mapping[str, Any] | None = None
+) -> Community:
     """Read the folder and fit MSVPA, unless it holds the summary of a fit."""
-    folder = find_stock(sea)
+    folder = find_stock(community)
     overrides = dict(overrides or {})
     place = _place(folder, overrides)
     given = read_yaml(file_in(folder, FISHERY_FILE, FISHERY_FILE))
-    settings = validate(SeaSettings, overridden(given, overrides), place)
+    settings = validate(CommunitySettings, overridden(given, overrides), place)
     with located(place):
         _check(settings)
-    read = SeaTables(folder, settings)
+    read = CommunityTables(folder, settings)
     warnings = Notes()
     if settings.made_up:
         warnings.warn(MADE_UP, f"Made-up figures. {settings.made_up}")
     warnings += read.notes
     with located(place, unless=folder):
-        fitted = fit_sea(read, warnings)
+        fitted = fit_community(read, warnings)
     _warn_of_unknown_food(fitted, warnings)
     files = {FISHERY_FILE: folder / FISHERY_FILE, **read.files}
     files |= report_files(folder, settings.report)
-    return Ecosystem(folder, settings, overrides, fitted, files, warnings)
+    return Community(folder, settings, overrides, fitted, files, warnings)
 
 
-def load_sea(
-    sea: str | Path,
+def load_community(
+    community: str | Path,
     overrides: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
     scan: Scanner = None,
-) -> Ecosystem:
+) -> Community:
     """`overrides` maps dotted keys of fishery.yml to values."""
-    return conditioned(assess_sea(sea, overrides), list(plugins), scan)
+    return conditioned(assess_community(community, overrides), list(plugins), scan)
 
 
-def conditioned(assessed: Ecosystem, plugins: list[Plugin], scan: Scanner) -> Ecosystem:
-    sea = replace(assessed, stocks={}, models={}, plans={}, warnings=Notes(assessed.warnings))
-    settings = sea.settings
-    summary = sea.fitted.summary
+def conditioned(assessed: Community, plugins: list[Plugin], scan: Scanner) -> Community:
+    community = replace(assessed, stocks={}, models={}, plans={}, warnings=Notes(assessed.warnings))
+    settings = community.settings
+    summary = community.fitted.summary
     axes = Axes.of(settings, summary["ages"], summary["rations"])
-    with located(_place(sea.folder, sea.overrides)):
+    with located(_place(community.folder, community.overrides)):
         for name in settings.stocks:
-            sea.stocks[name] = sea_stock(sea.folder, settings, name, summary, plugins, scan)
-        base = _system(sea, axes)
+            community.stocks[name] = community_stock(
+                community.folder, settings, name, summary, plugins, scan
+            )
+        base = _system(community, axes)
         for scenario, changes in {BASE_SCENARIO: {}, **settings.scenarios}.items():
-            models = tuple(stock.models[scenario] for stock in sea.stocks.values())
+            models = tuple(stock.models[scenario] for stock in community.stocks.values())
             with located(f"scenarios: {scenario}"):
                 multiples = _multiples(_predators_in(changes), axes)
-            sea.models[scenario] = replace(base, models=models).with_predators(multiples)
-        sea.plans[BASELINE] = _plan(SeaMeasure(), sea.stocks, settings, axes)
+            community.models[scenario] = replace(base, models=models).with_predators(multiples)
+        community.plans[BASELINE] = _plan(CommunityMeasure(), community.stocks, settings, axes)
         for name, measure in settings.measures.items():
             with located(f"measures.{name}"):
-                sea.plans[name] = _plan(measure, sea.stocks, settings, axes)
-    for place, (name, stock) in enumerate(sea.stocks.items()):
+                community.plans[name] = _plan(measure, community.stocks, settings, axes)
+    for place, (name, stock) in enumerate(community.stocks.items()):
         general = cautions.about(stock.model, [], settings.risk)
-        rules = [Candidate(measure, plan.rules[place]) for measure, plan in sea.plans.items()]
+        rules = [Candidate(measure, plan.rules[place]) for measure, plan in community.plans.items()]
         own = [*stock.warnings, *cautions.about(stock.model, rules, settings.risk)]
-        sea.warnings += general + [note.about(name) for note in own if note not in general]
-    sea.warnings = Notes(dict.fromkeys(sea.warnings))
-    return sea
+        community.warnings += general + [note.about(name) for note in own if note not in general]
+    community.warnings = Notes(dict.fromkeys(community.warnings))
+    return community
 
 
 def _place(folder: Path, overrides: Mapping[str, Any]) -> str:
     return str(folder / FISHERY_FILE) + (" (with -p)" if overrides else "")
 
 
-def _check(settings: SeaSettings) -> None:
+def _check(settings: CommunitySettings) -> None:
     run = settings.simulation
     size = len(settings.stocks) * run.replicates * run.years
     if size > MOST_SERIES_YEARS:
@@ -173,22 +179,22 @@ def _warn_of_unknown_food(fitted: Fitted, warnings: Notes) -> None:
         )
 
 
-def _system(sea: Ecosystem, axes: Axes) -> Sea:
-    summary = sea.fitted.summary
+def _system(community: Community, axes: Axes) -> CommunityModel:
+    summary = community.fitted.summary
     ages = summary["ages"]
     f, catch_weight, m2 = (
         spread(ages, column, [QUARTER, axes.fish]) for column in ("f", "catch_weight", "m2")
     )
-    models = tuple(stock.model for stock in sea.stocks.values())
+    models = tuple(stock.model for stock in community.stocks.values())
     fbar = np.array(
         [m.schedule.fbar(f.sum(axis=0)[axes.stock == place]) for place, m in enumerate(models)]
     )
-    pairs = sea.settings.recruitment_correlation
+    pairs = community.settings.recruitment_correlation
     if pairs == "fitted":
-        factor = np.linalg.cholesky(fitted_correlations(sea.stocks))
+        factor = np.linalg.cholesky(fitted_correlations(community.stocks))
     else:
-        factor = recruitment_factor(pairs, list(sea.stocks))
-    return Sea(
+        factor = recruitment_factor(pairs, list(community.stocks))
+    return CommunityModel(
         models=models,
         recruitment_factor=factor,
         stock=axes.stock,
@@ -221,15 +227,15 @@ def _multiples(given: Mapping[str, float], axes: Axes) -> Array:
 
 
 def _plan(
-    measure: SeaMeasure, stocks: Mapping[str, Stock], settings: SeaSettings, axes: Axes
-) -> SeaPlan:
+    measure: CommunityMeasure, stocks: Mapping[str, Stock], settings: CommunitySettings, axes: Axes
+) -> CommunityPlan:
     places(measure.rules, list(stocks), "rules")
     rules = []
     for name, stock in stocks.items():
         usual = settings.stocks[name].rule or _standard_rule(stock)
         entry = measure.rules.get(name) or measure.rule or usual
         rules.append(one_rule(stock, entry, f"the rule of {name}"))
-    return SeaPlan(tuple(rules), _multiples(measure.predators, axes))
+    return CommunityPlan(tuple(rules), _multiples(measure.predators, axes))
 
 
 def _standard_rule(stock: Stock) -> dict[str, Any]:

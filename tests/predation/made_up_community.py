@@ -1,4 +1,4 @@
-"""A sea whose truth is known, worked out fish by fish, and saved as an SMS key run.
+"""A community whose truth is known, worked out fish by fish, and saved as an SMS key run.
 
 Cod and whiting eat their own young and each other's. Cod's catches are annual, sprat has no plus
 group, some whiting live outside the area, and no gull was ever sampled.
