@@ -110,7 +110,7 @@ def summaries(
             order = sorted(missing[m], key=lambda i: not _is_assessed(system, candidates[i]))
             parts += [(m, [i], share) for i in order for share in shared[m, i].left]
         else:
-            chunks = _chunks(missing[m], _most_a_task(system, each[m]), side_by_side)
+            chunks = _chunks(missing[m], _most_a_task(system, each[m], cores), side_by_side)
             parts += [(m, chunk, None) for chunk in chunks]
 
     def keep(m: int, i: int, summary: Any) -> None:
@@ -202,9 +202,11 @@ def _kept_years(system: System, summarise: Summarise) -> int:
     return getattr(summarise, "kept_years", system.simulation.years)
 
 
-def _most_a_task(system: System, summarise: Summarise) -> int:
+def _most_a_task(system: System, summarise: Summarise, cores: int) -> int:
+    """A process that works alone may take the memory of two."""
+    room = _TASK_REPLICATE_YEARS * (2 if cores == 1 else 1)
     size = _cost(system) * _kept_years(system, summarise) // system.simulation.years
-    return min(max(_TASK_REPLICATE_YEARS // size, 1), _MOST_A_TASK)
+    return min(max(room // size, 1), _MOST_A_TASK)
 
 
 def _chunks(places: list[int], most: int, side_by_side: int) -> list[list[int]]:

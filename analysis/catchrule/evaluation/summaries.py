@@ -80,7 +80,10 @@ class StockSummary(Summary):
 
 def _ratio(perceived: Array, true: Array) -> Array:
     """1 where the truth is nothing, as F is in a closure."""
-    return np.divide(perceived, true, out=np.ones_like(true), where=true > 1e-100)
+    with np.errstate(all="ignore"):
+        ratio = perceived / true
+    ratio[true <= 1e-100] = 1
+    return ratio
 
 
 def _quantiles(values: Array) -> list[list[float]]:

@@ -11,6 +11,8 @@ from contextlib import chdir
 from math import factorial
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 # Numba reads settings from the working directory, which could name a cache of pickles to load.
 with chdir(sys.prefix):
     from numba import config, njit, types
@@ -44,6 +46,23 @@ def _compile_at(values, age, replicate):  # type: ignore[no-untyped-def]
     if values.ndim == 2:
         return lambda values, age, replicate: values[age, replicate]
     return lambda values, age, replicate: values[age]
+
+
+def columns(values: Any, replicates: Any) -> Any:
+    """Only these replicates, of such a matrix or vector."""
+    return values[:, replicates] if values.ndim == 2 else values
+
+
+@overload(columns)
+def _compile_columns(values, replicates):  # type: ignore[no-untyped-def]
+    def of_matrix(values, replicates):  # type: ignore[no-untyped-def]
+        kept = np.empty((values.shape[0], replicates.size))
+        for age in range(values.shape[0]):
+            for place in range(replicates.size):
+                kept[age, place] = values[age, replicates[place]]
+        return kept
+
+    return of_matrix if values.ndim == 2 else lambda values, replicates: values
 
 
 def _reinterpret(source: Any, target: Any) -> Any:

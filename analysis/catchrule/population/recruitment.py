@@ -70,7 +70,7 @@ class Constant(Curve):
     a: float | Array
 
     def __call__(self, ssb: Array) -> Array:
-        return np.full(np.broadcast(self.a, ssb).shape, self.a, float)
+        return self.a + np.zeros(np.shape(ssb))
 
     def equilibrium(self, ssb_per_recruit: Array) -> Array:
         return self(ssb_per_recruit)

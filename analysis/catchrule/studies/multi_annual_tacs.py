@@ -129,6 +129,11 @@ class _Summary:
     blim: float
     perceived: bool = False
 
+    @property
+    def only(self) -> tuple[str, ...]:
+        shown = ("perceived_ssb", "fbar") if self.perceived else ()
+        return ("ssb", "catch", "beta1", "beta2", "beta3", *shown)
+
     def __call__(self, run: Trajectories) -> dict[str, Any]:
         below, catch = run["ssb"] < self.blim, est.spread(run["catch"])
         whole = dict(risk(below)) | {"mean_catch": catch.mean, "sd_catch": catch.sd}
