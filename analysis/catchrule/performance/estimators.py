@@ -72,9 +72,17 @@ def median(values: Array) -> Estimated:
     [[middle]] = ranked.quantiles([0.5])
     complete = ranked.finite[0] == values.size
     counted = np.full(values.shape[1], len(values)) if complete else count(values < np.inf)
-    rank_se = ratio(count(values <= middle + _TIE * max(middle, 1)), counted).se
+    rank_se = ratio(_lower_half(values, middle, counted.sum()), counted).se
     likely = ranked.quantiles(np.clip(0.5 + rank_se * _NORMAL_SCORES, 0, 1).tolist())
     return Estimated(float(middle), float((likely - middle).std() / _NORMAL_SCORES.std()))
+
+
+def _lower_half(values: Array, middle: float, total: float) -> Array:
+    """Each replicate's years in it. Those that tie with the median share the places left."""
+    slack = _TIE * max(middle, 1)
+    below = count(values < middle - slack)
+    tied = count(values <= middle + slack) - below
+    return below + tied * (np.ceil(total / 2) - below.sum()) / max(tied.sum(), 1)
 
 
 def count(happened: Array) -> Array:

@@ -136,7 +136,7 @@ def _show_decision(found: "Findings") -> None:
         columns["Stock"] = ("worst_stock", str)
     elif "first_tac" in rows:
         columns["First\nTAC (t)"] = ("first_tac", _number)
-    if len(found.scenarios) > 1:
+    if len(found.scenarios) > 1 and not found.is_fishery:  # it may be another stock's
         columns["Base\nrisk"] = ("risk", found.risk)
     columns |= {
         "Worst\nrisk" if len(found.scenarios) > 1 else "Risk": ("worst_risk", found.risk),
