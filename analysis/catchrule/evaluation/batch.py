@@ -23,7 +23,7 @@ from catchrule.simulation.trajectories import Trajectories
 Summarise: TypeAlias = Callable[..., Any]
 
 _TASK_REPLICATE_YEARS = 3_000_000  # bounds a task's trajectories to about 200 MB
-_MOST_A_TASK = 48  # enough to share the cost of drawing the futures
+_MOST_A_TASK = 96  # enough to share the cost of drawing the futures
 _HEAVY = 20_000_000  # replicate-years that repay starting worker processes
 
 

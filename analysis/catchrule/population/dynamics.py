@@ -5,12 +5,12 @@ The true stock, the manager's forecast and the equilibria all go through these t
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from catchrule.population import kernels
+from catchrule.population.lazy import lazy
 from catchrule.population.schedule import Schedule
 from catchrule.settings import Array
 
@@ -30,7 +30,9 @@ class Population:
         shape = self.numbers.shape[1:]
         if isinstance(value, np.ndarray) and value.shape == shape:
             return np.ascontiguousarray(value, float)
-        return np.full(shape, value, float)
+        values = np.empty(shape)
+        values[:] = value
+        return values
 
     @property
     def biomass(self) -> Array:
@@ -103,7 +105,7 @@ class Harvest:
     survivors: Array  # a year older, without recruits
     mean_numbers: Array
 
-    @cached_property
+    @lazy
     def ssb(self) -> Array:
         return self.start.ssb(self.f)
 
@@ -112,7 +114,7 @@ class Harvest:
         by_eggs = self.start.schedule.relative_fecundity is not None
         return self.start.parents(self.f) if by_eggs else self.ssb
 
-    @cached_property
+    @lazy
     def catch(self) -> Array:
         """Yield in tonnes: total catch or landings, as the schedule's `yield_basis` says."""
         weights = self.start.schedule.compact.yield_weights

@@ -95,7 +95,14 @@ class Equilibrium:
 
     def f_leaving(self, ssb: float) -> float | None:
         """The lowest F with no more than this SSB at equilibrium."""
-        return _first_fall(lambda f: self.at(f).ssb, ssb)
+        if ssb not in self._f_leaving:
+            self._f_leaving[ssb] = _first_fall(lambda f: self.at(f).ssb, ssb)
+        return self._f_leaving[ssb]
+
+    @cached_property
+    def _f_leaving(self) -> dict[float, float | None]:
+        """Many rules of a grid share a target."""
+        return {}
 
     def f_yielding(self, catch: float) -> float | None:
         return _first_fall(lambda f: -self.at(f).catch, -catch)

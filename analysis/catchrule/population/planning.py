@@ -11,6 +11,9 @@ from catchrule.settings import Array
 
 _MOST_STEPS = 200
 _TOLERANCE = 1e-9  # on SSB, as a share of the target
+# The rows of a search: the catch to try and its bracket; the last catch and the SSB that it left;
+# the slope of catch on SSB from the trial before that, and that trial's SSB.
+_CATCH, _LOW, _HIGH, _LAST, _LAST_SSB, _SLOPE, _OLDEST_SSB = range(7)
 
 ByAge = tuple[Array, Array, Array, Array, Array, Array]
 
@@ -39,7 +42,7 @@ def constant_catch_leaving(
         schedule.early_selectivity,
     )
     catch, capped = _solve(by_age, recruits, stock.schedule.f_cap, stock.each(target_ssb), years)
-    return Plan(catch, catch == 0, capped > 0)
+    return Plan(catch, catch == 0, capped)
 
 
 @kernel
@@ -82,58 +85,73 @@ def _at_constant_f(by_age: ByAge, recruits: Array, f: Array, years: int) -> tupl
 def _solve(
     by_age: ByAge, recruits: Array, max_f: Array, target: Array, years: int
 ) -> tuple[Array, Array]:
-    """Interpolation between no catch and the largest, halving the bracket when a step leaves it."""
-    size = target.size
-    low, catch, earlier = np.zeros(size), np.zeros(size), np.zeros(size)
-    _, earlier_ssb = _at_constant_f(by_age, recruits, np.zeros(size), years)
-    high, least_ssb = _at_constant_f(by_age, recruits, max_f, years)
-    for i in range(size):
-        if earlier_ssb[i] <= target[i]:
-            high[i] = 0.0
-        elif least_ssb[i] >= target[i]:
-            catch[i] = low[i] = high[i] = high[i] * (1 + 1e-9)  # surely meets the cap
-        else:
-            share = (earlier_ssb[i] - target[i]) / (earlier_ssb[i] - least_ssb[i])
-            catch[i] = share * high[i] / years**0.5
-    # Of catch on SSB between the two trials before, and the older one's SSB.
-    slope, oldest_ssb = np.zeros(size), np.full(size, np.inf)
-    capped, change = np.zeros(size), np.ones(size)
-    # Only the replicates in `followed` go on. `f` and what `_follow` takes are of these alone.
-    followed, f = np.arange(size), np.zeros((years, size))
+    """The catch, and whether it meets the cap. Most replicates settle early and are left behind."""
+    search = _first_trial(by_age, recruits, max_f, target, years)
+    catch, capped = search[_CATCH], np.zeros(target.size, np.bool_)
+    followed, f = np.arange(target.size), np.zeros((years, target.size))
     for turn in range(_MOST_STEPS):
-        ssb = _follow(by_age, recruits, max_f, catch[followed], f, 2 if turn == 0 else 0)
-        unsettled = np.zeros(followed.size, np.bool_)
+        tried = catch[followed]
+        ssb = _follow(by_age, recruits, max_f, tried, f, max(2 - turn, 0))
+        left = _next_trial(search, followed, ssb, target)
         for place in range(followed.size):
             i = followed[place]
-            excess = ssb[place] - target[i]
-            change[place] = 1.0
-            if abs(excess) <= _TOLERANCE * target[i] or high[i] - low[i] <= 1e-13 * high[i]:
-                continue
-            unsettled[place] = True
-            if excess > 0:
-                low[i] = catch[i]
-            else:
-                high[i] = catch[i]
-            secant = (catch[i] - earlier[i]) / (ssb[place] - earlier_ssb[i])
-            bend = (secant - slope[i]) / (ssb[place] - oldest_ssb[i])
-            step = catch[i] - excess * (secant - bend * (earlier_ssb[i] - target[i]))
-            slope[i], oldest_ssb[i] = secant, earlier_ssb[i]
-            earlier[i], earlier_ssb[i] = catch[i], ssb[place]
-            catch[i] = step if low[i] < step < high[i] else (low[i] + high[i]) / 2
-            change[place] = catch[i] / earlier[i]
-        left = np.flatnonzero(unsettled)
-        if 2 * left.size < followed.size or turn == _MOST_STEPS - 1:
-            for place in range(followed.size):
-                capped[followed[place]] = f[:, place].max() >= max_f[place]
+            change = catch[i] / tried[place] if tried[place] > 0 else 1.0
+            capped[i] = False
+            for year in range(years):
+                capped[i] |= f[year, place] >= max_f[place]
+                f[year, place] = min(f[year, place] * change, max_f[place])
         if left.size == 0:
             break
-        for year in range(years):
-            for place in range(followed.size):
-                f[year, place] = min(f[year, place] * change[place], max_f[place])
         if 2 * left.size < followed.size:
             followed, recruits, max_f = followed[left], recruits[left], max_f[left]
             by_age, f = _only(by_age, left), columns(f, left)
     return catch, capped
+
+
+@kernel
+def _first_trial(by_age: ByAge, recruits: Array, max_f: Array, target: Array, years: int) -> Array:
+    """The rows of a search, which lies between no catch and the largest."""
+    search = np.zeros((_OLDEST_SSB + 1, target.size))
+    _, unfished = _at_constant_f(by_age, recruits, np.zeros(target.size), years)
+    most, least = _at_constant_f(by_age, recruits, max_f, years)
+    for i in range(target.size):
+        search[_LAST_SSB, i], search[_OLDEST_SSB, i] = unfished[i], np.inf
+        if unfished[i] <= target[i]:
+            continue
+        if least[i] >= target[i]:
+            beyond = most[i] * (1 + 1e-9)  # surely meets the cap
+            search[_CATCH, i] = search[_LOW, i] = search[_HIGH, i] = beyond
+        else:
+            share = (unfished[i] - target[i]) / (unfished[i] - least[i])
+            search[_CATCH, i], search[_HIGH, i] = share * most[i] / years**0.5, most[i]
+    return search
+
+
+@kernel
+def _next_trial(search: Array, followed: Array, ssb: Array, target: Array) -> Array:
+    """Move the catches that have not settled, and return their places among the `followed`.
+
+    A step follows the parabola through three trials, or halves the bracket if that leaves it.
+    """
+    catch, low, high = search[_CATCH], search[_LOW], search[_HIGH]
+    last, last_ssb = search[_LAST], search[_LAST_SSB]
+    slope, oldest_ssb = search[_SLOPE], search[_OLDEST_SSB]
+    moved = np.zeros(followed.size, np.bool_)
+    for place in range(followed.size):
+        i = followed[place]
+        excess = ssb[place] - target[i]
+        if abs(excess) <= _TOLERANCE * target[i] or high[i] - low[i] <= 1e-13 * high[i]:
+            continue
+        moved[place] = True
+        low[i] = catch[i] if excess > 0 else low[i]
+        high[i] = high[i] if excess > 0 else catch[i]
+        secant = (catch[i] - last[i]) / (ssb[place] - last_ssb[i])
+        bend = (secant - slope[i]) / (ssb[place] - oldest_ssb[i])
+        step = catch[i] - excess * (secant - bend * (last_ssb[i] - target[i]))
+        slope[i], oldest_ssb[i] = secant, last_ssb[i]
+        last[i], last_ssb[i] = catch[i], ssb[place]
+        catch[i] = step if low[i] < step < high[i] else (low[i] + high[i]) / 2
+    return np.flatnonzero(moved)
 
 
 @kernel

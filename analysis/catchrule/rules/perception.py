@@ -10,6 +10,7 @@ import numpy as np
 from catchrule.assessment.forecast import Estimate, Forecast, project
 from catchrule.population.dynamics import Population
 from catchrule.population.equilibrium import f_at_slope
+from catchrule.population.lazy import lazy
 from catchrule.population.planning import Plan, constant_catch_leaving
 from catchrule.settings import Array
 
@@ -133,11 +134,11 @@ class Perception:
         recruits = self._estimate.recruit(stock.ssb(latest_f))
         return constant_catch_leaving(stock, stock.each(recruits), target_ssb, years)
 
-    @cached_property
+    @lazy
     def _estimate(self) -> Estimate:
         return self._assess()
 
-    @cached_property
+    @lazy
     def _forecast(self) -> tuple[Population, Array]:
         if self._settings.intermediate_year == "status_quo":
             return project(self._estimate, [None] * len(self._intermediate_catches))

@@ -65,7 +65,8 @@ class Manager:
         """Take note of a year's fishing."""
         self.estimate = None
         if self.blind_f is None:
-            self.reported_catch = harvest.catch / (1 + self.model.implementation.unreported)
+            unreported = self.model.implementation.unreported
+            self.reported_catch = harvest.catch / (1 + unreported) if unreported else harvest.catch
             self.observer.record(harvest, now)
             self.survey.record(harvest, now)
 

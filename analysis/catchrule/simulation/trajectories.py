@@ -21,6 +21,7 @@ class Trajectories(dict[str, Array]):
         self.years = years
         self.replicates = replicates
         self.only = only
+        self._met: set[str] = set()  # the names so far, kept or not
 
     @classmethod
     def joined(cls, shares: Sequence[Mapping[str, Array]]) -> Self:
@@ -36,12 +37,14 @@ class Trajectories(dict[str, Array]):
         return whole
 
     def write(self, year: int, replicates: slice, values: Mapping[str, Array]) -> None:
-        if self.only:
-            values = {name: value for name, value in values.items() if name in self.only}
-        if not values.keys() <= self.keys():
-            self._add({name: value for name, value in values.items() if name not in self})
-        for name, value in values.items():
-            self[name][year - 1, ..., replicates] = value
+        if not values.keys() <= self._met:
+            new = (name for name in values if name not in self._met)
+            self._add({name: values[name] for name in new if not self.only or name in self.only})
+            self._met.update(values)
+        place = (year - 1, ..., replicates)
+        for name, kept in self.items():
+            if name in values:
+                kept[place] = values[name]
 
     def _add(self, values: Mapping[str, Array]) -> None:
         """Like quantities share one allocation, which the system can then give in huge pages."""
