@@ -35,7 +35,7 @@ def fan_figure(found: MeasureFindings) -> list[style.Drawing]:
 
 def _fans(found: MeasureFindings, stocks: list[str]) -> style.Drawing:
     drawing, panels = style.panels(
-        3 * len(stocks), 3, 1.3, 0.55, left=0.45, bottom=0.7, gap=(0.5, 0.35), sharex=True
+        3 * len(stocks), 3, 1.1, 0.55, left=0.45, bottom=0.7, gap=(0.5, 0.35), sharex=True
     )
     keys = {}
     for stock, row in zip(stocks, np.array(panels).reshape(-1, 3), strict=True):

@@ -18,7 +18,7 @@ def hindcast_outcome(found: StockFindings, brief: bool = False) -> str:
     origins = listed(map(str, scores["origin"]))
     ratios = listed(map(ratio, scores["ratio"]))
     if brief:
-        return f"Tested on the past from {origins}, it gave {ratios} times the real SSB."
+        return f"Tested on the past from {origins}, the model gave {ratios} times the real SSB."
     years = scores["years"].sum()
     inside = years - scores["below"].sum() - scores["above"].sum()
     return (
