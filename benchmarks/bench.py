@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 
 from catchrule.conditioning.community import load_community
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.evaluation.batch import summaries
 from catchrule.evaluation.community import summariser
 from catchrule.evaluation.scan import scan

@@ -5,7 +5,7 @@ import pandas as pd
 import yaml
 
 from catchrule.assessment.forecast import Estimate, Forecast
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.population.dynamics import Population
 from catchrule.population.schedule import Schedule
 from catchrule.rules.perception import Perception

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from catchrule.conditioning.stock import Scanner, load_stock
+from catchrule.conditioning.load import load_stock
+from catchrule.conditioning.stock import Scanner
 from catchrule.errors import InputError, blaming_plugins, located
 from catchrule.evaluation.evaluate import describe, evaluate
 from catchrule.evaluation.hindcast import ORIGINS, hindcast_stocks

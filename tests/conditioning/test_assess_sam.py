@@ -159,7 +159,7 @@ def test_a_scenario_cannot_name_other_files(saithe):
 
 
 def test_the_kernels_are_imported_only_for_sam():
-    code = "import sys, catchrule.conditioning.stock; print(*sys.modules)"
+    code = "import sys, catchrule.conditioning.load; print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     loaded = {name.removeprefix("catchrule.assessment.sam.") for name in run.stdout.split()}
     assert "configuration" in loaded

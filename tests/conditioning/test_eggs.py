@@ -7,7 +7,7 @@ import pytest
 import catchrule
 from builders import AGES, NOISY, trajectories, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 
 WEIGHT, MATURITY, M = (np.array(AGES[k]) for k in ("stock_weight", "maturity", "natural_mortality"))
 SELECTIVITY = np.array(AGES["selectivity"]) / 0.9

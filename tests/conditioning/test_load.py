@@ -6,7 +6,7 @@ import pytest
 import catchrule
 from builders import write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import pytest
 import yaml
 
 import catchrule
+from catchrule.conditioning.load import load_stock
 from catchrule.conditioning.model import build_model
 from catchrule.conditioning.origin import model_at
 from catchrule.conditioning.recruitment_fit import PairErrors, fit_curve
 from catchrule.conditioning.scenarios import scenario_settings
-from catchrule.conditioning.stock import load_stock
 from catchrule.errors import InputError
 from catchrule.population.recruitment import Ricker, Segmented
 from catchrule.simulation.futures import futures

@@ -8,7 +8,7 @@ import catchrule
 import made_up_stock
 from builders import write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 
 
 def assessed_stock(folder, table=None, **settings):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import catchrule
 from builders import trajectories, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.population.recruitment import BevertonHolt, Mixture, Ricker, Segmented
 from catchrule.simulation.streams import Draws
 

@@ -9,7 +9,7 @@ import yaml
 
 from builders import trajectories
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.mixed.system import StockDraws
 from catchrule.project import find_stock
 

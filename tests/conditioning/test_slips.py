@@ -9,7 +9,7 @@ import yaml
 import catchrule
 import made_up_stock as made_up
 from catchrule.conditioning.fishery import load_fishery
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.project import SHIPPED, shipped_stocks
 

@@ -5,7 +5,7 @@ import pytest
 
 import catchrule
 from builders import NOISY, write_stock
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 
 NUMBERS = {"numbers": [1000, 600, 300, 150, 100]}
 ASSESSED = {"simulation.start": "assessed", "reference_points.status_quo": 0.5}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import catchrule
 from builders import NOISY, write_stock
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.evaluation import batch, workers
 from catchrule.evaluation.summaries import Summary
 from catchrule.evaluation.workers import Workers

@@ -8,7 +8,7 @@ import pytest
 
 import made_up_stock as made_up
 from catchrule.conditioning import assess_sam
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.importing.importer import import_stock
 from catchrule.inputs.history import summarise

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import catchrule
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.importer import import_stock

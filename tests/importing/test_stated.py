@@ -6,7 +6,7 @@ import pytest
 
 import catchrule
 import made_up_stock as made_up
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.importing.checks import check
 from catchrule.inputs import stated
 from catchrule.inputs.dataset import Dataset

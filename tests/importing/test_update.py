@@ -8,7 +8,7 @@ import pytest
 
 import catchrule
 import made_up_stock as made_up
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import CatchruleError, InputError
 from catchrule.files import backup
 from catchrule.files.yaml_file import read_yaml

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import catchrule
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.files.yaml_file import read_yaml
 from catchrule.mixed.quotas import Allowance
 from catchrule.mixed.settings import Measure

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from builders import NOISY, simulate, write_stock
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.evaluation.result_tables import yield_groups
 from catchrule.evaluation.summaries import Summary
 from catchrule.performance.choice import Choice

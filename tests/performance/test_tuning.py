@@ -3,7 +3,7 @@ import pytest
 import catchrule
 from builders import NOISY, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 
 SEARCH = {"rule": "constant_f", "search": {"f": [0.05, 1.0]}}
 RANDOM = NOISY | {"simulation.replicates": 400, "simulation.years": 15}

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from builders import one_pool, schedule
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.population.equilibrium import Equilibrium
 from catchrule.population.recruitment import BevertonHolt, Constant, Observed, Ricker, Segmented
 

@@ -13,7 +13,7 @@ from catchrule.assessment.methods import METHODS
 from catchrule.assessment.settings import Assessment, Sampling
 from catchrule.assessment.xsa.method import TunedVpa
 from catchrule.conditioning.assess import assess_dataset
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.population.dynamics import Population
 from catchrule.population.recruitment import Ricker

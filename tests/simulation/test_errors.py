@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import catchrule
 from builders import AGES, trajectories, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.simulation.futures import futures
 from catchrule.simulation.streams import Draws
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from builders import AGES, NOISY, simulate, trajectories, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.performance.statistics import statistics
 
 F = {"rule": "constant_f", "f": 0.3}

@@ -10,7 +10,7 @@ from scipy.stats import gmean
 import catchrule
 from builders import one_pool, schedule, seen, simulate, trajectories, write_stock
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.population.equilibrium import Equilibrium, f_at_slope
 from catchrule.population.recruitment import Constant
 from catchrule.rules.assessed import Composite

@@ -10,7 +10,7 @@ from builders import simulate
 from catchrule.assessment.sam.configuration import Configuration
 from catchrule.assessment.sam.fit import fit_sam
 from catchrule.assessment.sam.method import Sam
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.evaluation import measure
 from catchrule.evaluation.scan import scan_stock
 from catchrule.evaluation.workers import Workers

@@ -3,7 +3,7 @@ import pytest
 
 import made_up_stock as made_up
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.importing.importer import import_stock
 from catchrule.studies import composite_rules, feedback_rule, implicit_procedure, multi_annual_tacs
 from catchrule.studies.design import configure, constant_recruitment

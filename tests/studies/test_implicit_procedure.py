@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from catchrule import InputError
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.present.studies.implicit_procedure import ImplicitProcedureReport
 from catchrule.studies import implicit_procedure as study
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from catchrule.assessment.vpa import caught_share
 from catchrule.conditioning.fishery import changes_to
-from catchrule.conditioning.stock import Scanner, Stock, stock_of
+from catchrule.conditioning.load import stock_of
+from catchrule.conditioning.stock import Scanner, Stock
 from catchrule.errors import InputError
 from catchrule.inputs.community_settings import CommunitySettings
 from catchrule.inputs.community_tables import Tables

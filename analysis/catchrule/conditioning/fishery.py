@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from catchrule.conditioning import cautions, fishery_cautions, magnitudes
+from catchrule.conditioning.load import load_stock
 from catchrule.conditioning.plans import make_plan, one_rule, places
-from catchrule.conditioning.stock import Scanner, Stock, load_stock, report_files
+from catchrule.conditioning.stock import Scanner, Stock, report_files
 from catchrule.errors import InputError, located, suggest
 from catchrule.files.yaml_file import read_yaml
 from catchrule.inputs.fishery_settings import (

@@ -5,10 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from catchrule.conditioning.load import load_stock
 from catchrule.conditioning.model import build_model
 from catchrule.conditioning.recruitment import RECENT_YEAR_CLASSES
 from catchrule.conditioning.scenarios import scenario_settings
-from catchrule.conditioning.stock import Stock, load_stock
+from catchrule.conditioning.stock import Stock
 from catchrule.errors import CannotPersistError, InputError
 from catchrule.notes import Notes
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from catchrule.conditioning.stock import Stock, load_stock
+from catchrule.conditioning.load import load_stock
+from catchrule.conditioning.stock import Stock
 from catchrule.errors import InputError
 from catchrule.files.backup import BACKUP, is_within
 from catchrule.files.yaml_edit import edited

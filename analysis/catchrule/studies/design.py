@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from catchrule.assessment.settings import Assessment
-from catchrule.conditioning.stock import Stock, load_stock
+from catchrule.conditioning.load import load_stock
+from catchrule.conditioning.stock import Stock
 from catchrule.errors import InputError
 from catchrule.evaluation.batch import Summarise, summaries
 from catchrule.evaluation.record import new_record, note_keys

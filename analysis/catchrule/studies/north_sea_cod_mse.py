@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from catchrule.conditioning.stock import Stock, load_stock
+from catchrule.conditioning.load import load_stock
+from catchrule.conditioning.stock import Stock
 from catchrule.errors import InputError
 from catchrule.evaluation.measure import measure_error
 from catchrule.evaluation.results import Results

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import made_up_stock as made_up
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.files.yaml_file import read_yaml
 from catchrule.importing.formats.uncertainty import starting_uncertainty

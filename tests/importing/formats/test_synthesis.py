@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import catchrule
-from catchrule.conditioning.stock import load_stock
+from catchrule.conditioning.load import load_stock
 from catchrule.errors import InputError
 from catchrule.importing.formats.own_curve import SCENARIO, matching_curve
 from catchrule.importing.formats.synthesis import reader
