@@ -4,8 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from catchrule.lean import trim_process
+
 # The tests already fill every core. This must come before NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+trim_process()
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")

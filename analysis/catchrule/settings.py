@@ -58,6 +58,7 @@ def _in_order(span: tuple[int, int]) -> tuple[int, int]:
 
 Number = Annotated[float, BeforeValidator(_refuse_yes_no)]
 Whole = Annotated[int, BeforeValidator(_refuse_yes_no)]
+NumberOrPoint = Annotated[float | str, BeforeValidator(_refuse_yes_no)]  # such as "1.4 blim"
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 # Only a pure number may be written as 20%. As an F or a biomass, that would mean something else.

@@ -36,6 +36,7 @@ def test_a_bad_table_names_the_row_and_the_remedy(tmp_path, ages, message):
         ({"simulation.replicate": 5}, "simulation: unknown key 'replicate'. Did you mean"),
         ({"simulation.years": "ten"}, "simulation.years: should be a valid integer"),
         ({"simulation.years": True}, "not true or false"),
+        ({"risk.extinction_level": True}, "extinction_level: expected a number, not true or false"),
         ({"simulation.years": 10**6}, "less than or equal to 1000"),
         ({"simulation.replicates": 10**6, "simulation.years": 99}, "the limit is 20,000,000"),
         ({"simulation.start": "asessed"}, "Did you mean 'assessed'?"),

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from catchrule.settings import Array
 
-HIGHEST_F = 6.0
+MOST_FITTED_F = 6.0
 NO_AGE = -1  # of an index of biomass
 
 
@@ -92,13 +92,13 @@ class Observations:
 
     @cached_property
     def fewest_log_survivors(self) -> Array:
-        """What is left of each cohort if its last catch took an F of about `HIGHEST_F`.
+        """What is left of each cohort if its last catch took an F of about `MOST_FITTED_F`.
 
         Without this floor, an index that sees fewer fish than were caught drives F to infinity.
         """
         fewest = np.full((len(self.last_cells[0]), self.replicates), -np.inf)
         for catch, m, cohort in zip(self.catch, self.m[..., None], self.cohorts, strict=False):
-            left = np.log(np.where(catch > 0, catch, 1.0)) - m / 2 - HIGHEST_F
+            left = np.log(np.where(catch > 0, catch, 1.0)) - m / 2 - MOST_FITTED_F
             fewest[cohort] = np.where(catch > 0, left, fewest[cohort] - m)
         return fewest
 

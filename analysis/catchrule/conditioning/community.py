@@ -167,8 +167,8 @@ def _warn_of_unknown_food(fitted: Fitted, warnings: Notes) -> None:
         warnings.warn(
             "predator-without-stomachs",
             f"{name} has no stomach data that match its ages, so it is taken to eat only other "
-            "food. The M2 that it causes is missing. If it has stomachs, check that their lengths "
-            "agree with those in the rations.",
+            "food. The deaths that it causes are missing. If it has stomachs, check that their "
+            "lengths agree with those in the rations.",
         )
     if len(partly := shares[shares.between(_NOTABLE_SHARE, _NEARLY_ALL, "left")]):
         each = ", ".join(f"{share:.0%} for {name}" for name, share in partly.items())

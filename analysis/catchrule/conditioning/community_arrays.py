@@ -223,5 +223,5 @@ def _note_unaged(stomachs: Stomachs, classes: pd.MultiIndex, notes: Notes) -> No
         notes.warn(
             "prey-without-age",
             "Some prey in the stomachs are of a length that no age has in that quarter, and are "
-            f"left out, which lowers their M2: {', '.join(notable)}.",
+            f"left out, which lowers their predation mortality: {', '.join(notable)}.",
         )

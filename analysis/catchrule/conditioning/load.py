@@ -40,7 +40,7 @@ from catchrule.performance.tuning import make_tunings
 from catchrule.project import STOCK_FILE, find_stock
 from catchrule.rules.candidates import with_unfished
 from catchrule.rules.library import Plugin, own_assessors, own_curves, rule_library
-from catchrule.rules.quantities import HIGHEST_F, level_of
+from catchrule.rules.quantities import MOST_GIVEN_F, level_of
 from catchrule.simulation.settings import StartAt
 from catchrule.simulation.start import starting_equilibrium, starting_f
 
@@ -172,9 +172,10 @@ def _prepare_index_advice(stock: Stock, indices: pd.DataFrame) -> None:
 
 def _prepare_simulation(stock: Stock, given: Mapping[str, Any], scan: Scanner) -> None:
     settings = stock.settings
-    if (fmsy := settings.reference_points.fmsy or 0) > HIGHEST_F:
+    if (fmsy := settings.reference_points.fmsy or 0) > MOST_GIVEN_F:
         raise InputError(
-            f"reference_points.fmsy: {fmsy:g} is above {HIGHEST_F}. Give an F per year, as in 0.28."
+            f"reference_points.fmsy: {fmsy:g} is above {MOST_GIVEN_F}. "
+            "Give an F per year, as in 0.28."
         )
     as_read = stock.data
     stock.data, stock.history = without_own_parents(as_read, settings, stock.warnings)

@@ -113,9 +113,9 @@ def _warn_of_hunger(community: Community, found: Mapping[str, list[Any]]) -> Non
         community.warnings.warn(
             "prey-runs-out" if max(shares.values()) > _OFTEN else "prey-seldom-runs-out",
             "Predators that must have their ration can eat out a scarce prey, where real ones "
-            f"would turn to other food. M2 is then held at {MOST_M2:g} a quarter, and risk is "
-            "probably overstated. That happens to some age of these stocks, in up to this share "
-            f"of a case's years: {', '.join(hit)}.",
+            f"would turn to other food. Predation mortality is then held at {MOST_M2:g} a quarter, "
+            "and risk is probably overstated. That happens to some age of these stocks, in up to "
+            f"this share of a case's years: {', '.join(hit)}.",
         )
 
 
@@ -131,7 +131,7 @@ def _warn_of_drift(community: Community, tables: Tables, measure: str | None) ->
         if future.max() > past.max() + _NOTABLE_M2:
             community.warnings.warn(
                 "m2-beyond-the-record",
-                f"{name}: Under “{measure}”, the median M2 at age {age} reaches "
+                f"{name}: Under “{measure}”, the median predation mortality at age {age} reaches "
                 f"{future.max():.2f}, against {past.max():.2f} at most in the past. That is an "
                 "extrapolation.",
             )
@@ -140,8 +140,8 @@ def _warn_of_drift(community: Community, tables: Tables, measure: str | None) ->
     if low:
         community.warnings.warn(
             "little-predation",
-            f"In the base case M2 stays at under half its past mean: {'; '.join(low)}. Yields "
-            "that rest on this will not last if predators recover.",
+            "In the base case predation mortality stays at under half its past mean: "
+            f"{'; '.join(low)}. Yields that rest on this will not last if predators recover.",
         )
 
 

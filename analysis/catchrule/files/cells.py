@@ -64,9 +64,10 @@ class Table:
         if column == "age":
             cells = cells.map(lambda cell: age[0] if (age := as_age(cell)) else cell)
         values = [self._number(cell, line, column) for line, cell in cells.items()]
-        numbers = pd.Series(values, cells.index, float, column)
-        self._refuse_stray_separator(numbers)
-        return numbers.mask(numbers.isin(_MISSING_CODES))
+        if any(map(is_ambiguous, self.cells[column].tolist())):
+            self._refuse_stray_separator(pd.Series(values, cells.index, float, column))
+        known = [np.nan if value in _MISSING_CODES else value for value in values]
+        return pd.Series(known, cells.index, float, column)
 
     def keys(self, *columns: str) -> pd.Index:
         """The columns as an index that names each row once. Years and ages are whole numbers."""
@@ -191,6 +192,7 @@ def readings(cell: Cell) -> dict[str, float]:
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
 
 
+@lru_cache(maxsize=2**16)
 def is_ambiguous(cell: Cell) -> bool:
     """Whether the value depends on the decimal mark, as that of 1,234 does."""
     return len(set(readings(cell).values())) == 2

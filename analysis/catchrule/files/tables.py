@@ -37,12 +37,13 @@ def read_table(
     numeric = replace(
         table, cells=table.cells.drop(columns=[columns[n] for n in text if n in columns])
     )
-    frame = pd.DataFrame(index=table.cells.index)
-    for name, column in columns.items():
-        if name in text:
-            frame[name] = table.text(column).map(restore_text).astype(str)
-        else:
-            frame[name] = read_quantity(numeric, column, name)
+    values = {
+        name: table.text(column).map(restore_text).astype(str)
+        if name in text
+        else read_quantity(numeric, column, name)
+        for name, column in columns.items()
+    }
+    frame = pd.DataFrame(values, table.cells.index)
     frame.attrs["ignored"] = [column for column in table.cells if column not in columns.values()]
     return frame
 

@@ -13,8 +13,13 @@ COLUMNS = ["recruitment", "ssb", "fbar", "catch"]
 
 def matrix(at_age: pd.DataFrame, column: str) -> pd.DataFrame:
     """Years by ages, NaN where unknown."""
-    values = at_age[column] if column in at_age else pd.Series(np.nan, at_age.index)
-    return values.unstack("age").sort_index().sort_index(axis="columns")
+    assert at_age.index.is_unique
+    years, rows = np.unique(at_age.index.get_level_values("year"), return_inverse=True)
+    ages, columns = np.unique(at_age.index.get_level_values("age"), return_inverse=True)
+    values = np.full((len(years), len(ages)), np.nan)  # `unstack` takes five times as long
+    if column in at_age:
+        values[rows, columns] = at_age[column]
+    return pd.DataFrame(values, pd.Index(years, name="year"), pd.Index(ages, name="age"))
 
 
 def history(data: Dataset) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from catchrule.errors import InputError
 from catchrule.performance import estimators as est
 from catchrule.rules.quantities import FishingMortality, Tonnes, level_of
-from catchrule.settings import Array, NonNegative, Positive, Settings, Spread
+from catchrule.settings import Array, NonNegative, NumberOrPoint, Positive, Settings, Spread
 from catchrule.simulation.trajectories import Trajectories
 
 _UNITS: dict[str, Any] = {
@@ -41,8 +41,8 @@ class LossTerm(Settings):
     """An entry of `risk.loss`."""
 
     quantity: Literal["ssb", "catch", "fbar", "catch_change"]
-    below: float | str | None = None
-    above: float | str | None = None
+    below: NumberOrPoint | None = None
+    above: NumberOrPoint | None = None
     power: Spread = 1
     weight: NonNegative = 1
 

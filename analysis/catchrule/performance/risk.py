@@ -6,7 +6,7 @@ from pydantic import Field
 
 from catchrule.errors import InputError
 from catchrule.performance.loss import LossTerm
-from catchrule.settings import Fraction, Settings, Span
+from catchrule.settings import Fraction, NumberOrPoint, Settings, Span
 
 Horizon = Literal["short", "medium", "long", "all"]
 PRECAUTIONARY, BORDERLINE, NOT_PRECAUTIONARY = "precautionary", "borderline", "not precautionary"
@@ -19,8 +19,8 @@ class Risk(Settings):
     statistic: Literal["prob1", "prob2", "prob3"] = "prob3"
     threshold: Annotated[Fraction, Field(gt=0, lt=1)] = 0.05
     horizon: Horizon = "long"
-    recovery_level: float | str = "blim"
-    extinction_level: float | str = "0.01 blim"
+    recovery_level: NumberOrPoint = "blim"
+    extinction_level: NumberOrPoint = "0.01 blim"
     loss: tuple[LossTerm, ...] = Field(default=(), max_length=20)
 
     def verdict(self, risk: float, se: float) -> str:

@@ -17,7 +17,7 @@ from catchrule.performance.risk import Z95, Risk
 from catchrule.rules.candidates import Candidate, make_candidates
 from catchrule.rules.library import Library
 from catchrule.rules.names import column
-from catchrule.settings import PositiveFactor, Settings, explain
+from catchrule.settings import NumberOrPoint, PositiveFactor, Settings, explain
 
 
 class Outcome(NamedTuple):
@@ -37,7 +37,7 @@ _SCREENING = 1000  # replicates on which the grids are laid, in a run of over tw
 
 
 class Search(Settings):
-    search: dict[str, tuple[float | str, float | str]] = Field(min_length=1, max_length=2)
+    search: dict[str, tuple[NumberOrPoint, NumberOrPoint]] = Field(min_length=1, max_length=2)
     max_variation: PositiveFactor | None = None  # on the statistic catch_variation
     every_scenario: bool = False  # must the rule be precautionary in them all?
 

@@ -46,7 +46,7 @@ class Schedule:
         """One replicate, from a table indexed by age with the columns of ages.csv."""
 
         def column(name: str, default: float | Array = 0.0) -> Array:
-            given = table[[name]].to_numpy(float) if name in table else np.nan
+            given = table[name].to_numpy(float)[:, None] if name in table else np.nan
             return np.where(np.isnan(given), default, given) + np.zeros((len(table), 1))
 
         catch_weight = column("catch_weight")

@@ -2,10 +2,12 @@
 
 import hashlib
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Iterable
-from importlib.metadata import entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
@@ -102,9 +104,16 @@ def source_hash(plugin: type) -> str | None:
     return "".join(hashes)
 
 
+@lru_cache(maxsize=1)
+def _entry_points(_folders: tuple[tuple[str, int], ...]) -> EntryPoints:
+    """Reading every package's list is slow, so it waits for a change to a folder of packages."""
+    return entry_points(group=ENTRY_POINTS)
+
+
 def _installed() -> list[type]:
     rules: list[type] = []
-    for entry in entry_points(group=ENTRY_POINTS):
+    folders = map(Path, filter(os.path.exists, sys.path))
+    for entry in _entry_points(tuple((str(path), path.stat().st_mtime_ns) for path in folders)):
         try:
             found = entry.load()
         except (Exception, SystemExit) as error:

@@ -18,7 +18,7 @@ from catchrule import rounding
 from catchrule.errors import InputError, suggest
 from catchrule.settings import NonNegative, explain, type_parts
 
-HIGHEST_F = 10
+MOST_GIVEN_F = 10
 F_POINTS = {
     "fmsy": "Fmsy",
     "fpa": "Fpa",
@@ -83,7 +83,7 @@ Examples
 >>> class Reserve(catchrule.Rule):
 ...     reserve: catchrule.Tonnes = 5000
 """
-FishingMortality = Annotated[NonNegative, Field(le=HIGHEST_F), _naming(F_POINTS)]
+FishingMortality = Annotated[NonNegative, Field(le=MOST_GIVEN_F), _naming(F_POINTS)]
 FishingMortality.__doc__ = """A rule's Fbar per year: 0 to 10, or a point such as "0.8 fmsy".
 
 Examples

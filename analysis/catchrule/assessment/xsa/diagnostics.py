@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from catchrule.assessment.observations import HIGHEST_F, Observations
+from catchrule.assessment.observations import MOST_FITTED_F, Observations
 from catchrule.assessment.settings import Assessment, FShrinkage
 from catchrule.assessment.vpa import Workspace
 from catchrule.assessment.xsa.calibration import Tuning
@@ -84,7 +84,7 @@ class Diagnosis:
                 "cohorts-exhausted",
                 f"The indices see fewer fish than were caught of the cohorts born in "
                 f"{_spans(self._born[exhausted])}, so the F of their last catch is held at about "
-                f"{HIGHEST_F:g}, which is no estimate. Try shrinkage or a younger plus group.",
+                f"{MOST_FITTED_F:g}, which is no estimate. Try shrinkage or a younger plus group.",
             )
         catch = self.data.catch[..., 0]
         empty = np.count_nonzero((catch[-2] == 0) & catch.any(axis=0))
