@@ -107,7 +107,11 @@ class Settings(BaseModel):
     """A frozen block of settings that refuses unknown keys and suggests the right one."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,  # most blocks are only ever checked as part of another
     )
 
     @model_validator(mode="before")

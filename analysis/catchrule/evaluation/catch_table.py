@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from catchrule.population.dynamics import Harvest, Population, Recruit
+from catchrule.population.equilibrium import bisected
 from catchrule.rounding import as_given
 from catchrule.rules.assessed import Ices
 from catchrule.rules.quantities import F_POINTS
@@ -17,6 +18,7 @@ from catchrule.simulation.start import central_stock
 _SSB_TARGETS = {"blim": "Blim", "bpa": "Bpa", "btrigger": "Btrigger"}
 _COLUMNS = ["year", "basis", "fbar", "catch", "landings", "discards", "ssb", "next_ssb"]
 _ADDED = ["risk", "catch_change", "change_from", "option"]
+_HALVINGS = 45  # to 1e-13, in a tenth of the time that SciPy's solvers take to import
 _LEAST_F = 1e-9
 
 
@@ -39,12 +41,12 @@ class _Year:
 
     def f_leaving(self, ssb: float) -> float | None:
         """None if every catch leaves less, or every catch more."""
-        from scipy.optimize import brentq
-
         highest = self.forecast.schedule.f_cap.item()
         if not self.next_ssb(highest) < ssb < self.next_ssb(_LEAST_F):
             return None
-        return brentq(lambda f: self.next_ssb(f) - ssb, _LEAST_F, highest)
+        ends = np.array(_LEAST_F), np.array(highest)
+        low, _ = bisected(lambda f: self.next_ssb(f.item()) > ssb, *ends, _HALVINGS)
+        return low.item()
 
     def row(self, option: str, basis: str, f: float) -> dict[str, Any]:
         f = min(f, self.forecast.schedule.f_cap.item())

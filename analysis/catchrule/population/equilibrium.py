@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,11 +41,19 @@ def f_at_slope(schedule: Schedule, share: float) -> Array:
         if not (rising := rise(high) > level).any():
             break
         low, high = np.where(rising, high, low), np.where(rising, 2 * high, high)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        rising = rise(middle) > level
-        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+    low, high = bisected(lambda f: rise(f) > level, low, high, _HALVINGS)
     return np.where(high < HIGHEST_F, (low + high) / 2, np.nan)
+
+
+def bisected(
+    too_low: Callable[[Array], Any], low: Array, high: Array, halvings: int
+) -> tuple[Array, Array]:
+    """Each bracket, narrowed to where `too_low` ends."""
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        short = too_low(middle)
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return low, high
 
 
 @dataclass(frozen=True, eq=False)

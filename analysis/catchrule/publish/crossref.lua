@@ -91,6 +91,16 @@ local function equations(inlines)
   return inlines
 end
 
+-- Going through every table's cells would take longer than all the rest.
+local function blocks_with_equations(doc)
+  doc.blocks = doc.blocks:map(function(block)
+    local has_maths = false
+    block:walk({ Math = function() has_maths = true end })
+    return has_maths and block:walk({ Inlines = equations }) or block
+  end)
+  return doc
+end
+
 local function labelled_equation(span)
   if span.attributes.equation then return equation(span.content[1], span.attributes.equation) end
 end
@@ -109,7 +119,7 @@ local function reference(cite)
 end
 
 return {
-  { Meta = translate, Inlines = equations },
+  { Meta = translate, Pandoc = blocks_with_equations },
   { Header = header, Div = float, Span = labelled_equation },
   { Cite = reference },
 }

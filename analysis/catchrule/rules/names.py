@@ -20,7 +20,8 @@ from catchrule.settings import Settings
 class Parameters(Settings):
     """Settings whose fields may hide inherited members."""
 
-    model_config = ConfigDict(protected_namespaces=())
+    # Built at once, so that a fault in a plug-in's field is raised at its line.
+    model_config = ConfigDict(protected_namespaces=(), defer_build=False)
     _hidden: ClassVar[frozenset[str]] = frozenset()
     _refused: ClassVar[dict[str, str]] = {
         "rule": "that key chooses the rule",

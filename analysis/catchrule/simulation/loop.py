@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any, Protocol
 
 from catchrule.population.dynamics import Harvest
@@ -13,7 +14,7 @@ from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.settings import Simulation
 from catchrule.simulation.start import Start, make_start, starting_f
 from catchrule.simulation.stock_run import StockRun
-from catchrule.simulation.streams import Draws, shares
+from catchrule.simulation.streams import BLOCK, Draws, shares
 from catchrule.simulation.trajectories import Trajectories
 
 SPAWNING_PASSES = 4  # recruits of age 0, F and SSB depend on each other within a year
@@ -78,34 +79,37 @@ def simulate(
     for together in [share] if share else shares(settings.replicates, system.share):
         replicates = slice(together.start - wanted.start, together.stop - wanted.start)
         members = system.members(Draws.of_share(settings.seed, together))
-        for year, now in enumerate(zip(*(futures(*each) for each in members), strict=True), 1):
-            if year == 1:
-                runs = _begin(system, candidates, [model for model, _ in members], now, perceived)
+        years = zip(*(futures(*each) for each in members), strict=True)
+        runs: list[tuple[list[StockRun], Fishing]] = []
+        # A candidate takes several years at a go, while its numbers are in the processor's cache.
+        while spell := list(islice(years, BLOCK // len(together))):
+            runs = runs or _begin(system, candidates, members, spell[0], perceived)
             for (stocks, fishing), record in zip(runs, records, strict=True):
-                harvests = _fish(stocks, fishing, now)
-                if year > skipped:
-                    outcomes = fishing.taken(harvests)
-                    outcomes[: len(stocks)] = map(StockRun.outcome, stocks, harvests, outcomes)
-                    if not record:
-                        record += [new_record() for _ in outcomes]
-                    for trajectories, outcome in zip(record, outcomes, strict=True):
-                        trajectories.write(year - skipped, replicates, outcome)
-                for stock, harvest in zip(stocks, harvests, strict=True):
-                    stock.close_year(harvest)
+                for now in spell:
+                    harvests = _fish(stocks, fishing, now)
+                    if (year := now[0].year - skipped) > 0:
+                        outcomes = fishing.taken(harvests)
+                        outcomes[: len(stocks)] = map(StockRun.outcome, stocks, harvests, outcomes)
+                        if not record:
+                            record += [new_record() for _ in outcomes]
+                        for trajectories, outcome in zip(record, outcomes, strict=True):
+                            trajectories.write(year, replicates, outcome)
+                    for stock, harvest in zip(stocks, harvests, strict=True):
+                        stock.close_year(harvest)
     return records
 
 
 def _begin(
     system: System,
     candidates: Sequence[Any],
-    models: list[OperatingModel],
+    members: list[tuple[OperatingModel, Draws]],
     first: Sequence[Conditions],
     perceived: bool,
 ) -> list[tuple[list[StockRun], Fishing]]:
     starts: dict[tuple[int, float | None], Start] = {}  # shared by the rules that start alike
 
     def begin(place: int, rule: Rule) -> StockRun:
-        model = models[place]
+        model, _ = members[place]
         f = starting_f(model, rule)
         if (place, f) not in starts:
             starts[place, f] = make_start(model, f, first[place])
