@@ -1,4 +1,7 @@
 import ast
+import subprocess
+import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -19,12 +22,15 @@ def module_name(path):
 MODULES = {module_name(path): path for path in PACKAGE.rglob("[!_]*.py")}
 
 
+@cache
 def imported(module):
     """Imports within functions, and those only for type checkers, count too."""
-    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
+    nodes = ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8")))
+    names = set()
+    for node in nodes:
         if isinstance(node, ast.ImportFrom):
-            names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-            yield from (name for name in names if name in MODULES)
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return names & MODULES.keys()
 
 
 def imported_parts(part):
@@ -39,7 +45,7 @@ def test_imports_run_one_way():
 
 
 def test_there_is_no_import_circle():
-    order = TopologicalSorter({module: set(imported(module)) for module in MODULES}).static_order()
+    order = TopologicalSorter({module: imported(module) for module in MODULES}).static_order()
     assert set(order) == set(MODULES)
 
 
@@ -50,6 +56,13 @@ def test_every_folder_has_its_place():
 def test_files_and_publishing_know_no_fisheries_science():
     science = set(PARTS[: PARTS.index("present")]) - {"files"}
     assert not (imported_parts("files") | imported_parts("publish")) & science
+
+
+def test_a_worker_does_without_pandas():
+    """It would cost each one 70 MB and half a second."""
+    code = "from catchrule.evaluation import batch, summaries; import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "numba" in loaded and "pandas" not in loaded
 
 
 def test_every_public_name_is_there():

@@ -1,14 +1,19 @@
 """From a stock's tidy tables to the arrays that an assessment takes."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from catchrule.assessment.observations import Observations, Series
 from catchrule.assessment.settings import Assessment
 from catchrule.errors import InputError, suggest
 from catchrule.settings import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FEWEST_AGES = 3
 FEWEST_YEARS = 4
@@ -23,6 +28,8 @@ class Grid:
 
     @property
     def cells(self) -> pd.MultiIndex:
+        import pandas as pd  # late, as the simulation's workers need none
+
         return pd.MultiIndex.from_product([self.years, self.ages], names=["year", "age"])
 
     def matrix(self, at_age: pd.DataFrame, column: str, default: float = np.nan) -> Array:

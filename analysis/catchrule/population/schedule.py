@@ -1,14 +1,18 @@
 """A year's biology and fishing pattern by age."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 
 from catchrule.settings import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LEAST_MORTALITY = 1e-7  # keeps (1 - exp(-Z)) / Z defined where M is 0
 # What follows from these fields alone need not be worked out again when others vary.

@@ -1,10 +1,11 @@
 """What a full assessment in the loop starts from: its settings, and the stock's real data."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from catchrule.assessment.contract import Method
 from catchrule.assessment.inputs import Grid, index_series
@@ -16,6 +17,9 @@ from catchrule.errors import InputError, suggest
 from catchrule.simulation.past_at_age import PastAtAge, assessed_grid
 from catchrule.simulation.sampling import RUNNING_YEARS, Indices
 from catchrule.simulation.state_space import RealSurveys
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Work(NamedTuple):

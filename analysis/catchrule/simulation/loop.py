@@ -1,6 +1,6 @@
 """The one yearly loop. Every rule, scan, study and fishery runs through it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol
@@ -14,10 +14,11 @@ from catchrule.simulation.model import OperatingModel
 from catchrule.simulation.settings import Simulation
 from catchrule.simulation.start import Start, make_start, starting_f
 from catchrule.simulation.stock_run import StockRun
-from catchrule.simulation.streams import BLOCK, Draws, shares
+from catchrule.simulation.streams import Draws, shares
 from catchrule.simulation.trajectories import Trajectories
 
 SPAWNING_PASSES = 4  # recruits of age 0, F and SSB depend on each other within a year
+_CELLS_A_SPELL = 250_000  # of years, ages and replicates, whose futures take about 20 MB
 
 
 class Fishing(Protocol):
@@ -79,10 +80,8 @@ def simulate(
     for together in [share] if share else shares(settings.replicates, system.share):
         replicates = slice(together.start - wanted.start, together.stop - wanted.start)
         members = system.members(Draws.of_share(settings.seed, together))
-        years = zip(*(futures(*each) for each in members), strict=True)
         runs: list[tuple[list[StockRun], Fishing]] = []
-        # A candidate takes several years at a go, while its numbers are in the processor's cache.
-        while spell := list(islice(years, BLOCK // len(together))):
+        for spell in _spells(members, len(together)):
             runs = runs or _begin(system, candidates, members, spell[0], perceived)
             for (stocks, fishing), record in zip(runs, records, strict=True):
                 for now in spell:
@@ -97,6 +96,16 @@ def simulate(
                     for stock, harvest in zip(stocks, harvests, strict=True):
                         stock.close_year(harvest)
     return records
+
+
+def _spells(
+    members: list[tuple[OperatingModel, Draws]], replicates: int
+) -> Iterator[list[tuple[Conditions, ...]]]:
+    """A candidate takes several years at a go, while its numbers are in the processor's cache."""
+    years = zip(*(futures(*each) for each in members), strict=True)
+    cells = replicates * sum(len(model.schedule.ages) for model, _ in members)
+    while spell := list(islice(years, max(_CELLS_A_SPELL // cells, 1))):
+        yield spell
 
 
 def _begin(

@@ -1,16 +1,20 @@
 """The years before year 1, as a full assessment in the loop first meets them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-import pandas as pd
 
 from catchrule.assessment.inputs import FEWEST_YEARS, Grid
 from catchrule.assessment.vpa import FEWEST_FISH
 from catchrule.population.dynamics import Population
 from catchrule.population.schedule import Schedule
 from catchrule.settings import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _STATE = ["numbers", "f", "natural_mortality"]
 _YEARS_TO_FILL_PLUS_GROUP = 20

@@ -1,14 +1,18 @@
 """SAM's model.cfg: read, kept whole and written. `keys.py` fills in its defaults for a fit."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 
 from catchrule.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Value = int | float | str | None  # None is NA
 Entry = tuple[tuple[Value, ...], ...]  # its lines
