@@ -5,6 +5,8 @@ from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import catchrule
 
 PACKAGE = Path(catchrule.__file__).parent
@@ -58,11 +60,13 @@ def test_files_and_publishing_know_no_fisheries_science():
     assert not (imported_parts("files") | imported_parts("publish")) & science
 
 
-def test_a_worker_does_without_pandas():
-    """It would cost each one 70 MB and half a second."""
-    code = "from catchrule.evaluation import batch, summaries; import sys; print(*sys.modules)"
+@pytest.mark.parametrize(
+    ("module", "library"), [("evaluation.batch", "pandas"), ("present.report", "matplotlib")]
+)
+def test_workers_and_cached_reports_do_not_wait_for_a_library_they_never_use(module, library):
+    code = f"import sys, catchrule.{module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "numba" in loaded and "pandas" not in loaded
+    assert "numpy" in loaded and library not in loaded
 
 
 def test_every_public_name_is_there():

@@ -1,12 +1,12 @@
 """One stock's past and future in a panel, as a fan chart or a Kobe plot."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
 
 from catchrule.present import style
 from catchrule.present.findings import Findings
@@ -56,13 +56,13 @@ def scale(axes: style.Axes, quantity: str, highest: float) -> str:
 
 
 def keys(with_past: bool) -> list[Any]:
-    past = [Line2D([], [], color=style.INK, lw=1.3, label="Past")] if with_past else []
+    past = [style.line_key(color=style.INK, lw=1.3, label="Past")] if with_past else []
     return [
         *past,
-        Line2D([], [], color=style.BLUE, label="Median"),
-        Patch(color=style.BLUE, alpha=0.45, lw=0, label="50%"),
-        Patch(color=style.BLUE, alpha=0.18, lw=0, label="90%"),
-        Line2D([], [], color=_ONE_FUTURE, lw=0.7, label="One future"),
+        style.line_key(color=style.BLUE, label="Median"),
+        style.patch_key(color=style.BLUE, alpha=0.45, lw=0, label="50%"),
+        style.patch_key(color=style.BLUE, alpha=0.18, lw=0, label="90%"),
+        style.line_key(color=_ONE_FUTURE, lw=0.7, label="One future"),
     ]
 
 
@@ -70,6 +70,8 @@ def kobe(
     found: Findings, axes: style.Axes, course: Course, points: Mapping[str, float]
 ) -> list[Any]:
     """Draw F over Fmsy against SSB over Btrigger, and return the legend's keys."""
+    from matplotlib.patches import Rectangle
+
     rows = course.bands.set_index(["quantity", "year"])
     levels = pd.Series({"ssb": points["btrigger"], "fbar": points["fmsy"]})
     ssb, f = (rows.loc[key, ["q05", "q50", "q95"]] / levels[key] for key in levels.index)

@@ -1,9 +1,10 @@
 """How the risk settles as replicates are added."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Patch
 
 from catchrule.performance.risk import Z95
 from catchrule.present import style
@@ -30,7 +31,9 @@ def replicates_figure(found: Findings) -> style.Drawing | None:
         reach = Z95 * whole["worst_risk_se"] * np.sqrt(risk.index[-1] / risk.index)
         axes.fill_between(risk.index, risk - reach, risk + reach, alpha=0.18, lw=0)
         keys: list[Any] = axes.plot(risk, color=style.BLUE, label="Risk", clip_on=False, zorder=3)
-        keys.append(Patch(color=style.BLUE, alpha=0.18, lw=0, label="±1.96 standard errors"))
+        keys.append(
+            style.patch_key(color=style.BLUE, alpha=0.18, lw=0, label="±1.96 standard errors")
+        )
         keys += style.reference_lines(axes, {"Threshold": found.standard.threshold})
         highest = 1.1 * max(found.standard.threshold, (risk + reach).max())
         axes.set(xlim=(0, risk.index[-1]), ylim=(0, min(highest, 1.02)), xlabel="Replicates")

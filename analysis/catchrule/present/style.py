@@ -1,26 +1,28 @@
 """The one colour-blind-safe theme of every figure.
 
 Margins are fixed, in inches, since a layout engine costs more than the drawing. Mathtext is off,
-so that a dollar in a name is a dollar: write "Blim" and "λ" as they are.
+so that a dollar in a name is a dollar: write "Blim" and "λ" as they are. Matplotlib is imported
+only to draw, which a report from the cache does not.
 """
+
+from __future__ import annotations
 
 import math
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, MaxNLocator
-from matplotlib.transforms import blended_transform_factory
 
-from catchrule.present import markup
 from catchrule.rounding import as_given
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+    from catchrule.present.drawing import Drawing
 
 WIDTH = 6.7  # inches: the PDF's text
 SMALL = 9.0  # points: the least that can be read when a figure is 380 px wide
@@ -47,7 +49,7 @@ _THEME: dict[Any, Any] = {  # after the "ticks" of seaborn, which takes a second
     "font.family": "DejaVu Sans",
     "font.size": 9.5,
     "text.parse_math": False,
-    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
     "axes.titley": 1.0,  # or matplotlib measures every tick to place the title
@@ -67,31 +69,10 @@ _THEME: dict[Any, Any] = {  # after the "ticks" of seaborn, which takes a second
 }
 
 
-class Drawing(Figure):
-    """A figure that a notebook's cell shows once, as pyplot's are, however the cell ends."""
-
-    subject = ""  # Markdown to head the caption, where one cell shows several figures
-    suffix = ""  # to end the label, in place of its number among them
-    shown = False
-
-    def _ipython_display_(self) -> None:
-        markup.show(self)
-
-    def show_when_the_cell_ends(self) -> None:
-        from IPython import get_ipython
-
-        def show() -> None:
-            shell.events.unregister("post_execute", show)
-            if not self.shown:
-                markup.show(self)
-
-        if shell := get_ipython():
-            shell.events.register("post_execute", show)
-
-
 def in_force() -> dict[str, str]:
     """The settings of matplotlib that a `canvas` would have."""
-    given = matplotlib.rcParams
+    from matplotlib import rcParams as given
+
     return {key: str(_THEME.get(key, given[key])) for key in given if key != "backend"}
 
 
@@ -128,7 +109,11 @@ def canvas(
     >>> tonne_axis(axes.yaxis, 5e4)
     '1000 t'
     """
-    matplotlib.rcParams.update(_THEME)
+    from matplotlib import rcParams
+
+    from catchrule.present.drawing import Drawing
+
+    rcParams.update(_THEME)
     warnings.filterwarnings("ignore", "Glyph .* missing from")  # it would print in the report
     across = (WIDTH - left - right - gap[0] * (columns - 1)) / columns
     down = (height - top - bottom - gap[1] * (rows - 1)) / rows
@@ -141,7 +126,7 @@ def canvas(
     )
     for axes in grid.flat:
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            _round_ticks(axis, 5)
     return drawing, list(grid.flat)
 
 
@@ -191,17 +176,23 @@ def recruit_axis(axis: Axis, highest: float) -> str:
 
 def scaled_axis(axis: Axis, scale: float = 1) -> None:
     """Plain ticks, which a logarithmic axis needs too."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: as_given(value / scale)))
+    axis.set_major_formatter(lambda value, _: as_given(value / scale))
 
 
 def percent_axis(axis: Axis) -> None:
     """Label an `axis` of fractions in percent."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.4g}%"))
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
 
 
 def year_axis(axis: Axis, most: int = 5) -> None:
     """Give an `axis` whole years as ticks, at `most` so many."""
-    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    _round_ticks(axis, most, integer=True, min_n_ticks=1)
+
+
+def _round_ticks(axis: Axis, most: int, **options: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], **options))
 
 
 def reference_lines(axes: Axes, levels: Mapping[str, float], vertical: bool = False) -> list[Any]:
@@ -218,6 +209,20 @@ def legend(drawing: Figure, handles: Sequence[Any], columns: int = 4) -> None:
     """The `handles` in `columns` at a `drawing`'s foot. Each row needs 0.2 inches of margin."""
     spacing = {"borderaxespad": 0, "columnspacing": 1.3, "handletextpad": 0.5, "labelspacing": 0.35}
     drawing.legend(handles=list(handles), loc="lower center", ncols=columns, **spacing)
+
+
+def line_key(**look: Any) -> Any:
+    """A line or marker for a `legend`, with matplotlib's options."""
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], **look)
+
+
+def patch_key(**look: Any) -> Any:
+    """The same for a filled area."""
+    from matplotlib.patches import Patch
+
+    return Patch(**look)
 
 
 def fan(axes: Axes, x: Any, quantiles: Any, colour: str = BLUE) -> None:
@@ -260,6 +265,8 @@ def name_points(axes: Axes, x: Any, y: Any, names: Sequence[str]) -> None:
 
 def row_names(axes: Axes, names: Sequence[str]) -> None:
     """Name rows 0, 1, ... at the figure's left edge, in place of the y axis."""
+    from matplotlib.transforms import blended_transform_factory
+
     axes.yaxis.set_visible(False)
     axes.spines["left"].set_visible(False)
     place = blended_transform_factory(axes.figure.transFigure, axes.transData)

@@ -1,5 +1,7 @@
 """The site's front page: every stock at a glance, and how the rules compare across them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path

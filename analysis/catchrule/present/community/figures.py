@@ -1,5 +1,7 @@
 """M2 over time, and who eats whom."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes

@@ -1,5 +1,7 @@
 """Each stock's Kobe plot, and the chance that its F is above Fmsy."""
 
+from __future__ import annotations
+
 from catchrule.inputs.fishery_settings import BASELINE
 from catchrule.present import fans, style
 from catchrule.present.fishery.findings import FisheryFindings

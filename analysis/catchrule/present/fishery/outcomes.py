@@ -1,5 +1,7 @@
 """The tables and figures of what each measure does to the stocks and the fleets."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from catchrule.inputs.fishery_settings import ALL_FLEETS, BASELINE

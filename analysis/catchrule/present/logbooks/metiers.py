@@ -1,5 +1,7 @@
 """The parts that reports/metiers.ipynb calls."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

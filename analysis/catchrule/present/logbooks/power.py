@@ -1,5 +1,7 @@
 """The parts that reports/fishing-power.ipynb calls."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter

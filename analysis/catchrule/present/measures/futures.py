@@ -1,5 +1,7 @@
 """Fan charts that run on from each stock's history, with a row for each stock."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 

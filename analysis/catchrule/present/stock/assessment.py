@@ -1,5 +1,7 @@
 """The assessment: as the rules met it in the simulation, and as fitted to the real data."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import pandas as pd

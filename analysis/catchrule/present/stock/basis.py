@@ -1,5 +1,7 @@
 """The basis of the advice: the stock by age, its sampling and its recruitment."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from catchrule.assessment.settings import Sampling

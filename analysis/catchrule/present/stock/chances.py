@@ -1,5 +1,7 @@
 """The Kobe plot with its chances."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """Fan charts that run on from the stock's history, by rule and by scenario."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,11 +1,11 @@
 """Heat maps of the rules that stock.yml varies in two parameters or more."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import ListedColormap
-from matplotlib.lines import Line2D
 
 from catchrule.evaluation.stock_tables import grid_axes
 from catchrule.performance.risk import PRECAUTIONARY
@@ -52,6 +52,8 @@ def _word(value: Any) -> str:
 
 
 def _heat_map(found: StockFindings, entry: dict[str, Any], names: list[str]) -> style.Drawing:
+    from matplotlib.colors import ListedColormap
+
     varied = grid_axes(entry)
     rows, held = _cells(found, varied, names)
     down, across, *_ = varied
@@ -73,7 +75,7 @@ def _heat_map(found: StockFindings, entry: dict[str, Any], names: list[str]) -> 
     panels[0].set_ylabel(style.label(down, 8 + 2 * min(shape[0], 8)))
     panels[1].set_xlabel(style.label(across))
     if not written:
-        keys += [Line2D([], [], label="not clearly precautionary", **_CROSS)]
+        keys += [style.line_key(label="not clearly precautionary", **_CROSS)]
     style.legend(drawing, keys, 5 if written else 3)
     fixed = listed(f"{code(key)} at {text(_word(value))}" for key, value in held.items())
     passing = int((rows["verdict"] == PRECAUTIONARY).sum())

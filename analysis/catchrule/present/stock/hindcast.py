@@ -1,5 +1,7 @@
 """The model against the stock's own past."""
 
+from __future__ import annotations
+
 from catchrule.performance.skill import SCORED_YEARS, stock_scores
 from catchrule.present import style
 from catchrule.present.numbers import listed, ratio

@@ -1,13 +1,12 @@
 """Figures of the rules: their shapes, risk by year and trade-offs."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import PolyCollection
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from catchrule.performance.choice import efficient
 from catchrule.performance.risk import NOT_PRECAUTIONARY
@@ -58,11 +57,15 @@ def risk_classes(threshold: float) -> tuple[np.ndarray, list[Any]]:
     shown = [as_given(100 * edge) for edge in edges]
     between = [f"{low}–{top}%" for low, top in pairwise(shown)]
     names = [f"up to {shown[0]}%", *between, f"over {shown[-1]}%"]
-    return edges, [Patch(color=c, label=name) for c, name in zip(RISK_COLOURS, names, strict=True)]
+    return edges, [
+        style.patch_key(color=c, label=name) for c, name in zip(RISK_COLOURS, names, strict=True)
+    ]
 
 
 def risk_figure(found: StockFindings) -> style.Drawing:
     """A strip of years for each rule, shaded by the chance that SSB is below Blim."""
+    from matplotlib.collections import PolyCollection
+
     risks = found.yearly_risk.loc[found.shown]
     edges, keys = risk_classes(found.standard.threshold)
     years = risks.columns.to_numpy()
@@ -117,11 +120,11 @@ def trade_off_figure(found: StockFindings) -> style.Drawing | None:
     panels[0].set_xlabel(f"{risk} (square-root scale)")
     panels[1].set_xlabel("Mean change from year to year")
     keys = [
-        Line2D([], [], linestyle="", label=verdict.capitalize(), **look)
+        style.line_key(linestyle="", label=verdict.capitalize(), **look)
         for verdict, look in style.VERDICT_MARKS.items()
         if verdict in set(rows["worst_verdict"])
     ]
-    style.legend(drawing, [*keys, Line2D([], [], label="Efficient", ms=10, **_RING)])
+    style.legend(drawing, [*keys, style.line_key(label="Efficient", ms=10, **_RING)])
     return drawing
 
 

@@ -1,5 +1,7 @@
 """The state of the stock: its history, reference points and next year's catch scenarios."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np
