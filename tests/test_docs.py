@@ -31,6 +31,7 @@ def examples(language):
 
 
 @pytest.mark.parametrize(("page", "code"), examples("yaml"))
+@pytest.mark.slow
 def test_settings_are_valid(page, code):
     fisheries = {"mixed-fisheries": "north-sea-roundfish", "predation": "baltic-sea"}
     example = fisheries.get(page.stem, "celtic-sea-cod")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import catchrule
 from catchrule.present.published import Site
@@ -67,6 +68,7 @@ def test_logbooks(tmp_path):
     assert_documented([catchrule.metiers(path, groups=2), power], ["Logbooks"])
 
 
+@pytest.mark.slow
 def test_stocks_that_eat_each_other(tmp_path):
     [community] = catchrule.import_stock(
         write_key_run(tmp_path / "key-run"), tmp_path / "community"

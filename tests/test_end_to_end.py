@@ -92,6 +92,7 @@ def test_the_site_is_linked_and_cites_its_sources(site):
     assert "NAFO Scientific Council Studies" in " ".join(pages(site / "my cod" / "report.pdf"))
 
 
+@pytest.mark.slow
 def test_the_pages_in_a_browser(site):
     with chromium() as browser:
         check_page(browser, site / "index.html")

@@ -83,7 +83,9 @@ def python(folder, ran, *words):
 
 
 @pytest.mark.parametrize(
-    "start", [("-P", "-c", COMMAND), ("-E", "-m", "catchrule")], ids=["command", "module"]
+    "start",
+    [("-P", "-c", COMMAND), pytest.param(("-E", "-m", "catchrule"), marks=pytest.mark.slow)],
+    ids=["command", "module"],
 )
 def test_the_command_in_a_stock_folder(tmp_path, ran, start):
     stock = plant(write_stock(tmp_path / "cod", rules=RULES), ran)
@@ -143,6 +145,7 @@ def test_a_stock_in_the_place_of_reports_gives_no_notebook_or_theme(tmp_path, mo
     assert not list((tmp_path / "work").rglob("planted.lua"))
 
 
+@pytest.mark.slow
 def test_a_stock_folder_cannot_choose_numbas_cache(tmp_path):
     folder = write_stock(tmp_path / "cod", rules=RULES)
     (folder / ".numba_config.yaml").write_text("cache_dir: theirs\n")

@@ -81,8 +81,12 @@ def test_the_notebooks_and_theme_still_publish(project, monkeypatch):
         assert (site / folder / "report.docx").is_file()
 
 
+SLOW_STUDIES = ("composite-rules", "feedback-rule", "implicit-procedure")
+
+
 @pytest.mark.parametrize(
-    "name", ["composite-rules", "feedback-rule", "implicit-procedure", "multi-annual-tacs"]
+    "name",
+    ["multi-annual-tacs", *(pytest.param(name, marks=pytest.mark.slow) for name in SLOW_STUDIES)],
 )
 def test_the_study_notebooks_still_publish(project, monkeypatch, name):
     monkeypatch.chdir(project)

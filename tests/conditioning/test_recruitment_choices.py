@@ -137,6 +137,7 @@ def test_recruits_come_from_the_ssb_of_lag_years_before(folder, lag):
     assert stock.built.recruitment.pairs.loc[2000, "ssb"] == stock.history.loc[2000 - lag, "ssb"]
 
 
+@pytest.mark.slow
 def test_a_users_own_curve_is_fitted_and_simulated_like_ours(folder):
     (folder / "mine.py").write_text(SHEPHERD)
     plugins = [folder / "mine.py"]

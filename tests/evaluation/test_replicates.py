@@ -71,6 +71,7 @@ def test_tuned_rules_and_scenarios_with_their_own_blim_are_there(stock, tmp_path
     assert len(first) == len(results.examples) and first["fbar_x"].equals(first["fbar_y"])
 
 
+@pytest.mark.slow
 def test_the_file_is_the_same_for_any_jobs_and_from_a_warm_cache(stock, tmp_path):
     changes = NOISY | {"simulation.replicates": 5003, "simulation.years": 4}
     files = []
@@ -108,6 +109,7 @@ def test_a_mixed_fishery_has_its_fleets_too(tmp_path):
     assert shares.to_dict() == pytest.approx(limits["share"].to_dict())
 
 
+@pytest.mark.slow
 def test_predation_has_the_run_with_m_fixed_too(tmp_path):
     results = catchrule.run("baltic-sea", SMALL, out=tmp_path, replicate_tables=True)
     assert_summarised_by(read(results), results)
@@ -182,6 +184,7 @@ def test_a_stock_that_is_not_simulated_says_so(tmp_path, capsys):
     assert "no replicate tables" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_report_writes_it(stock, tmp_path, capsys):
     words = ["report", str(stock), "--out", str(tmp_path / "o"), "--to", "html"]
     with pytest.raises(SystemExit) as stop:

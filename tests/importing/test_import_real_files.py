@@ -165,6 +165,7 @@ def test_haddock_is_assessed_again_since_its_n_and_f_are_not_a_result(imported):
     assert load_stock(result.folder).assessed.converged
 
 
+@pytest.mark.slow
 def test_icelandic_cod_comes_out_in_kg_and_tonnes(imported):
     stock = load_stock(imported("cod-ice-2014", fbar="5-10").folder)
     assert stock.data.at_age.loc[(1955, 5), "stock_weight"] == 1.833

@@ -57,6 +57,7 @@ def test_the_likely_cause_is_named(yearly, cause):
 
 
 @pytest.mark.parametrize("summary", [False, True])
+@pytest.mark.slow
 def test_the_stated_ssb_survives_in_the_folder(imported, tmp_path, summary):
     words = "144% of the stated SSB in 2020"
     said = imported("faults/stated-ssb-dropped/in", summary=summary)

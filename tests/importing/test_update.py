@@ -88,6 +88,7 @@ def test_an_untouched_folder_becomes_what_a_fresh_import_would_be(bring, out, su
     assert all(content == fresh[0][name] for name, content in files(out).items() if "csv" in name)
 
 
+@pytest.mark.slow
 def test_ages_that_the_user_set_or_confirmed_hold(bring, out):
     unstated = {"fbar_ages": None}
     bring(2017, source=unstated)
@@ -109,6 +110,7 @@ def test_ages_that_are_given_end_the_guess(bring, out):
     assert "the source's Fbar" not in said
 
 
+@pytest.mark.slow
 def test_a_sources_curve_is_renewed_unless_the_user_has_reshaped_it(bring, out):
     def stating(a, b):
         curve = {"model": "beverton_holt", "a": a, "b": b, "sigma": 0.4}
@@ -141,6 +143,7 @@ def test_what_the_source_lacks_is_kept_from_the_folder(bring, out):
         assert words in said
 
 
+@pytest.mark.slow
 def test_an_edited_configuration_stays_until_the_sources_changes(bring, out):
     def stating(text):
         return {"files": {"model.cfg": text}}
@@ -265,6 +268,7 @@ def released(shared, tmp_path):
 
 
 @pytest.mark.parametrize("own_b", [False, True])
+@pytest.mark.slow
 def test_the_first_releases_fit_is_made_again(shared, released, own_b):
     folder = released("plaice")
     if own_b:

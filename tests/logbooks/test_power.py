@@ -140,6 +140,7 @@ def test_bad_input_is_refused(tmp_path, records, changes, options, message):
         fitted(tmp_path, records.assign(**changes), **options)
 
 
+@pytest.mark.slow
 def test_the_stated_command_publishes_tables_that_fishery_yml_takes(tmp_path, monkeypatch, records):
     monkeypatch.chdir(tmp_path)
     results = fitted(tmp_path, records, reference={"fleet": "=Seine"}, finer="country")

@@ -91,6 +91,7 @@ def test_groups_hold_every_replicate_once():
     assert group_means(np.arange(3.0)) == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_the_paired_error_is_the_spread_over_independent_seeds(tmp_path):
     stock = load_stock(write_stock(tmp_path), NOISY | {"simulation.replicates": 130})
     rules = [c.rule for c in stock.make_candidates([{"rule": "constant_f", "f": [0.25, 0.3]}])]

@@ -210,6 +210,7 @@ def test_one_years_stomachs_are_that_years_diets(community):
             assert_allclose(modelled[sampled][:, own].sum(axis=1), seen[sampled], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_prey_weights_from_the_stomachs_raise_the_herring_eaten(folder, assessed, yearly):
     weighed = catchrule.assess(folder, {"predation.prey_weights": "stomach"}).eaten
     published = yearly["Herring"]["Eaten"].sum()

@@ -64,6 +64,7 @@ def test_an_earlier_import_is_kept_or_updated(key_run, made_up, tmp_path):
     assert any(note.startswith("Check: catches.csv had been edited") for note in updated.notes)
 
 
+@pytest.mark.slow
 def test_an_update_renews_what_the_user_left_as_it_was(key_run, made_up, tmp_path):
     folder = shutil.copytree(made_up.folder, tmp_path / "community")
     text = (folder / "fishery.yml").read_text()

@@ -1,6 +1,9 @@
 """The shipped notebooks, run in this process and checked for what a user may do to them."""
 
 import re
+from unittest import mock
+
+from matplotlib.figure import Figure
 
 from catchrule.present import literate, parts
 
@@ -31,8 +34,9 @@ def _outputs(report):
 
 
 def manuscript(report):
-    """The Markdown, captions and alt text of the whole report."""
-    return _source(literate.arrange(_outputs(report)))
+    """The Markdown, captions and alt text of the whole report. Figures are made, but not drawn."""
+    with mock.patch.object(Figure, "savefig"):
+        return _source(literate.arrange(_outputs(report)))
 
 
 def assert_literate(report):

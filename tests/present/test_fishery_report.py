@@ -67,6 +67,7 @@ def test_the_released_methods_show_all_that_the_notebook_does(example):
     assert_says(LABEL.findall(whole), "tbl-stock-cod", "tbl-robustness-1")
 
 
+@pytest.mark.slow
 def test_scenarios_leave_the_other_sections_as_they_were(example):
     reports = FisheryReport(example), FisheryReport(catchrule.run(EXAMPLE, SMALL))
     one, other = (shown(r.measures, r.fleets, r.quotas, r.discards, r.basis) for r in reports)
@@ -143,6 +144,7 @@ def test_fleets_that_ignore_a_tac_of_nothing_can_be_the_best_choice(shop):
         (0.01, ["No measure is precautionary for every stock in every scenario"]),
     ],
 )
+@pytest.mark.slow
 def test_the_advice_says_whether_the_best_measure_always_passes(shop, scale, words):
     shop.stock(reference_points={"blim": 1500})
     measures = {"Cut": {"effort": {"Fleet": 0.1}}}

@@ -113,6 +113,7 @@ def test_the_released_sections_add_up_to_the_notebook(tmp_path):
     assert headings_and_tables(sections) + annex == headings_and_tables(manuscript(report))
 
 
+@pytest.mark.slow
 def test_a_published_folder_can_be_published_again_without_its_stock(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     stock = write_stock(tmp_path / "my-stock", rules=[{"rule": "curved"}])

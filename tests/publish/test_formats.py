@@ -184,6 +184,7 @@ def test_verdicts_follow_the_threshold(site, browser):
         ('<link rel="stylesheet" href="other.css">', "request for"),
     ],
 )
+@pytest.mark.slow
 def test_the_browser_checks_can_fail(tmp_path, browser, body, fault):
     page = tmp_path / "index.html"
     page.write_text(f'<!DOCTYPE html><html lang="en"><title>T</title><main><h1>T</h1>{body}</main>')

@@ -67,6 +67,7 @@ def links(page):
     return re.findall(r'<a href="(.*?)"', bar)
 
 
+@pytest.mark.slow
 def test_a_site_with_pages_is_linked_and_searched_offline(project, engine, capsys):
     site = project / "_site"
     (project / "about.qmd").write_text(ABOUT, encoding="utf-8")

@@ -178,6 +178,7 @@ def test_the_scan_has_the_same_measured_error_with_sam_in_the_loop_or_not(folder
     assert found[0].equals(found[1]) and not found[0].equals(found[2])
 
 
+@pytest.mark.slow
 def test_the_default_report_says_where_its_errors_come_from(folder):
     changes = {"scan": {"steps": 5, "years": 20, "kept_years": 5}, "process_error.sigma": 0.1}
     changes["scenarios"] = {"biased": {"observation.bias": 0.2}}

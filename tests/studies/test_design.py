@@ -46,6 +46,7 @@ def test_no_study_lowers_its_curve_to_the_shipped_stocks_recent_level():
         assert level(configure("north-sea-cod", paper, None)) == pytest.approx(1, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_stocks_own_assessment_still_gives_its_history(shared, tmp_path):
     import_stock(shared / "data" / "cod-ns-2012", tmp_path / "cod", fbar=(2, 4))
     stock = configure(tmp_path / "cod", implicit_procedure.SETTINGS, None)

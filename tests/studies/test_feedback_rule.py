@@ -91,6 +91,7 @@ def test_the_papers_own_tables_bear_out_its_claims(results, shown, verdict):
     assert "does not raise the share" in shown(report, ["finding"])
 
 
+@pytest.mark.slow
 def test_from_the_command_to_the_pdf(tmp_path):
     folder = catchrule.study(
         "feedback-rule", "icelandic-cod", overrides=SMALL, out=tmp_path, engine="embedded", jobs=1

@@ -1,6 +1,7 @@
 """What a column heading says: a name, and perhaps a unit."""
 
 import re
+from functools import lru_cache
 
 from catchrule.errors import InputError
 
@@ -41,6 +42,7 @@ def snake_case(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", parted.lower()).strip("_")
 
 
+@lru_cache(maxsize=2**12)
 def split_unit(heading: str) -> tuple[str, str]:
     """The heading's name in snake case, and its unit: in brackets, or as the last word."""
     heading = _REMARK.sub("", heading).strip()
