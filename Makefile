@@ -5,7 +5,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 # Where the comparisons that the manual states are quick enough for `make test` too.
 COMPARISONS := tests/test_peers.py tests/importing/test_import_real_files.py tests/assessment \
 	tests/conditioning/test_assess.py tests/mixed tests/predation tests/logbooks \
-	tests/studies/test_multi_annual_tacs.py
+	tests/studies
 
 .PHONY: report test validate lint bench docs
 

@@ -6,6 +6,7 @@ import pytest
 
 from catchrule.present.studies.composite_rules import CompositeRulesReport
 from catchrule.studies import composite_rules as study
+from manual import assert_stated
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +53,7 @@ def test_exact_data_hold_the_status_quo_and_reach_fmax(results):
     as_fitted = steady.schedule.selectivity[[0, 1, 2, 3, 4, 4]]
     believed = replace(steady, schedule=steady.schedule.with_selectivity(as_fitted)).fmax
     assert believed < 0.9 * fmax
+    assert_stated("studies.md", f"an Fmax of {believed:.2f}, where the true one is {fmax:.2f}.")
     assert path(results, "none", 0).fbar_q50.mean() == pytest.approx(believed, rel=0.05)
 
 
