@@ -1,6 +1,7 @@
 """The quicker paths of the kernels give what the plain ones do."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from builders import schedule
 from catchrule.population.dynamics import Population
+from catchrule.population.schedule import Schedule
 from catchrule.simulation.streams import Draws
 
 
@@ -24,18 +26,17 @@ def test_vectors_by_age_give_what_matrices_do():
     assert_allclose(quick.f_for(slow.fish(f).catch), np.minimum(f, plain.f_cap), atol=1e-10)
 
 
-@pytest.mark.parametrize("name", ["natural_mortality", "stock_weight"])
+MATRICES = [f.name for f in fields(Schedule) if isinstance(getattr(schedule(), f.name), np.ndarray)]
+KEPT = [n for n, member in vars(Schedule).items() if isinstance(member, cached_property)]
+
+
+@pytest.mark.parametrize("name", MATRICES)
 def test_a_varied_schedule_keeps_nothing_stale(name):
-    mean = schedule(replicates=3)
-    mean = replace(mean, m_before_spawning=mean.m_before_spawning + 0.5)
-    factor = np.array([[0.5, 1, 2]])
-    varied, fresh = (
-        mean.varied({name: factor}),
-        replace(mean, **{name: getattr(mean, name) * factor}),
-    )
+    early = dict.fromkeys(("m_before_spawning", "f_before_spawning", "bycatch_f"), 0.3)
+    varied = schedule(replicates=3, **early).varied({name: np.array([[0.5, 1, 2]])})
     assert varied.compact is varied
-    assert_array_equal(varied.other_mortality, fresh.other_mortality)
-    assert_array_equal(varied.spawner_weights, fresh.spawner_weights)
+    for value in KEPT:
+        assert_array_equal(getattr(varied, value), getattr(replace(varied), value), err_msg=value)
 
 
 @pytest.mark.parametrize("size", [10, 4000])
