@@ -7,6 +7,9 @@ COMPARISONS := tests/test_peers.py tests/importing/test_import_real_files.py tes
 	tests/conditioning/test_assess.py tests/mixed tests/predation tests/logbooks \
 	tests/studies
 
+# Without bytecode, each of the tests' many processes would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: report test validate lint bench docs
 
 report: $(READY)

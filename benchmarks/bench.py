@@ -4,6 +4,7 @@ Times are CPU time on one core with kernels compiled and statistics included, fr
 The unit u is the time per element of numpy.exp on 8,000 doubles, taken in the same run.
 """
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -157,7 +158,15 @@ def childrens_time():
     return sum(os.times()[2:4]) if os.name == "posix" else time.perf_counter()
 
 
+def median_ratio(first, second, clock, runs=7):
+    """A shared machine's speed drifts, so the two take turns. Their first turn is not counted."""
+    seconds = partial(best, runs=1, clock=clock)
+    return np.median([seconds(first) / seconds(second) for _ in range(runs + 1)][1:])
+
+
 def against_papermill(folder, *options, before=lambda: None):
+    # Pip gave the libraries their bytecode, but gives none to an editable install.
+    compileall.compile_dir("analysis", quiet=1)
     bare = Path(folder, "bare.ipynb")
     cells = [nbformat.v4.new_code_cell("import pandas, seaborn")]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), bare)
@@ -168,7 +177,7 @@ def against_papermill(folder, *options, before=lambda: None):
         words = ("report", *options, "--out", folder, "--engine", "embedded", "--jobs", 1)
         command("catchrule", *words, env=os.environ | {"CATCHRULE_CACHE": f"{folder}/.cache"})
 
-    return best(ours, clock=childrens_time) / best(papermill, clock=childrens_time)
+    return median_ratio(ours, papermill, childrens_time)
 
 
 def report():
@@ -191,11 +200,7 @@ def two_cores():
     """The first case on two cores against one"""
     stock = load_stock(TEN_AGES)
     one, two = (simulating(stock, Workers(jobs, cache=False))[0] for jobs in (1, 2))
-    elapsed = partial(best, runs=1, clock=time.perf_counter)
-
-    def gain(one, two):
-        return np.median([elapsed(one) / elapsed(two) for _ in range(8)][1:])
-
+    gain = partial(median_ratio, clock=time.perf_counter)
     bare = gain(*(partial(side_by_side, jobs) for jobs in (1, 2)))
     return gain(one, two), "≥ 1.7", f"times as fast, workers started; numpy.exp gains {bare:.2f}"
 
