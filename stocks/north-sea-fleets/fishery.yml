@@ -34,4 +34,4 @@ measures:
   Stop at first quota: {stop: first, max_effort: 5}
   Stop at last quota: {stop: last, max_effort: 5}
   Two-tier TAC: {stop: last, max_effort: 5, total_tac: 0.5}
-  Lighter fishing on cod: {stop: first, max_effort: 5, rules: {cod: {rule: ices, ftarget: 0.2}}}
+  Less cod fishing: {stop: first, max_effort: 5, rules: {cod: {rule: ices, ftarget: 0.2}}}
