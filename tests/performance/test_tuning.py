@@ -55,6 +55,17 @@ def test_a_limit_on_variation_is_kept_and_may_leave_no_winner(tmp_path):
     assert tuning["candidate"].isna().tolist() == [False, False, True]
 
 
+def test_the_table_has_its_columns_even_if_nothing_wins(tmp_path):
+    stock = write_stock(tmp_path)
+    won, lost = (
+        catchrule.run(stock, RANDOM | {"tuning": [SEARCH | {"search": {"f": span}}]}).tuning
+        for span in ([0.05, 0.1], [3, 4])
+    )
+    assert [won["confirmed"].item(), lost["confirmed"].item()] == [True, False]
+    assert list(lost) == list(won)
+    assert lost[["candidate", "verdict", "risk"]].isna().all(axis=None)
+
+
 def test_it_does_not_starve_the_early_years_to_feed_the_judged_ones(tmp_path):
     class Wait(catchrule.Rule):
         until: int
@@ -107,6 +118,7 @@ def test_a_winner_on_the_edge_of_its_range_is_warned_of(tmp_path, search, edge):
         ({"f": 0.3, "search": {"name": [0, 1]}}, "only numbers can be searched"),
         ({"f": 0.3}, "give f one value, or only a range"),
         ({"search": {"ff": [0, 1]}}, "Did you mean 'f'"),
+        ({"search": {"f": [0, "fpa"]}}, r": tuning, entry 1 \(constant_f\): f: .* has no Fpa"),
     ],
 )
 def test_bad_searches(tmp_path, change, message):

@@ -12,7 +12,7 @@ from catchrule.inputs.fishery_settings import FisherySettings
 from catchrule.mixed.model import Deployment, Plan
 from catchrule.mixed.settings import Measure
 from catchrule.rules.base import Rule
-from catchrule.rules.candidates import make_candidates
+from catchrule.rules.candidates import candidates_of
 from catchrule.settings import Array
 
 
@@ -25,10 +25,7 @@ def places(names: Iterable[str] | None, known: Sequence[str], key: str) -> list[
 
 
 def one_rule(stock: Stock, entry: Mapping[str, Any], key: str) -> Rule:
-    try:
-        candidates = make_candidates([entry], stock.library, stock.named_values, key)
-    except InputError as error:
-        raise InputError(str(error).replace(f"{key}, entry 1", key)) from None
+    candidates = candidates_of(entry, stock.library, stock.named_values, key)
     if len(candidates) > 1:
         raise InputError(f"{key}: give one value for each parameter, and a measure for each rule.")
     return candidates[0].rule

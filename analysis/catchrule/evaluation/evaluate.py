@@ -143,7 +143,7 @@ def _tuning_tables(
         ranges = (f"{name} {low:g} to {high:g}" for name, (low, high) in tuning.ranges.items())
         row = {"search": number, "rule": tuning.fixed["rule"], "ranges": ", ".join(ranges)}
         row |= {"max_variation": tuning.max_variation, "candidate": None, "confirmed": False}
-        row["every_scenario"] = tuning.every_scenario
+        row |= {"every_scenario": tuning.every_scenario, **dict.fromkeys(_TUNED, float("nan"))}
         if winner:
             name = next(c.name for c in stock.candidates[::-1] if c.has_rule_of(winner))
             fresh = base.loc[name, _TUNED]

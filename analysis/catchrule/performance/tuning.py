@@ -14,7 +14,7 @@ from pydantic import Field, ValidationError
 from catchrule.errors import InputError
 from catchrule.performance.estimators import Estimated
 from catchrule.performance.risk import Z95, Risk
-from catchrule.rules.candidates import Candidate, make_candidates
+from catchrule.rules.candidates import Candidate, candidates_of
 from catchrule.rules.library import Library
 from catchrule.rules.names import column
 from catchrule.settings import NumberOrPoint, PositiveFactor, Settings, explain
@@ -53,7 +53,7 @@ class Tuning:
     points: Mapping[str, float]
 
     def candidate(self, values: Mapping[str, float]) -> Candidate:
-        return make_candidates([{**self.fixed, **values}], self.library, self.points, "tuning")[0]
+        return candidates_of({**self.fixed, **values}, self.library, self.points, "tuning")[0]
 
     def strain(self, found: Outcome, risk: Risk, errors: float) -> float:
         """The figure that is nearest its limit, raised by so many errors, over that limit."""
@@ -92,7 +92,7 @@ def make_tunings(
         if words := asked.search.keys() & {"rule", "name"}:
             raise InputError(f"{place}: search.{min(words)}: only numbers can be searched.")
         ends = [fixed | {k: span[end] for k, span in asked.search.items()} for end in (0, 1)]
-        low, high = (make_candidates([end], library, points, place)[0].rule for end in ends)
+        low, high = (candidates_of(end, library, points, place)[0].rule for end in ends)
         for key in ("max_variation", "every_scenario"):
             if getattr(asked, key) and key in type(low).model_fields:
                 raise InputError(

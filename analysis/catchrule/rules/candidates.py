@@ -49,22 +49,31 @@ class Candidate:
 
 
 def make_candidates(
-    entries: Sequence[Mapping[str, Any]],
-    library: Library,
-    points: Mapping[str, float],
-    place: str = "rules",
+    entries: Sequence[Mapping[str, Any]], library: Library, points: Mapping[str, float]
 ) -> list[Candidate]:
     """Every grid in `entries`, spelt out. `points` give values to named reference points."""
+    _refuse_too_many(entries, "rules")
+    candidates = []
+    for number, entry in enumerate(entries, start=1):
+        candidates += _grid(entry, library, points, f"rules, entry {number}")
+    return distinct(candidates)
+
+
+def candidates_of(
+    entry: Mapping[str, Any], library: Library, points: Mapping[str, float], place: str
+) -> list[Candidate]:
+    """Of one entry that is not under `rules`. Errors name its `place`."""
+    _refuse_too_many([entry], place)
+    return distinct(_grid(entry, library, points, place))
+
+
+def _refuse_too_many(entries: Sequence[Mapping[str, Any]], place: str) -> None:
     count = sum(math.prod(map(len, _axes(entry).values())) for entry in entries)
     if count > MOST_CANDIDATES:
         raise InputError(
             f"{place}: the grids make {count} candidates, and the limit is {MOST_CANDIDATES}. "
             "List fewer values, or use `tuning`."
         )
-    candidates = []
-    for number, entry in enumerate(entries, start=1):
-        candidates += _grid(entry, library, points, f"{place}, entry {number}")
-    return distinct(candidates)
 
 
 def with_unfished(candidates: Sequence[Candidate]) -> list[Candidate]:
