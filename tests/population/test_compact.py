@@ -30,6 +30,15 @@ MATRICES = [f.name for f in fields(Schedule) if isinstance(getattr(schedule(), f
 KEPT = [n for n, member in vars(Schedule).items() if isinstance(member, cached_property)]
 
 
+@pytest.mark.parametrize("name", ["natural_mortality", "stock_weight"])
+def test_a_varied_schedule_is_like_one_built_anew(name):
+    mean, factor = schedule(replicates=3, m_before_spawning=0.5), np.array([[0.5, 1, 2]])
+    varied = mean.varied({name: factor})
+    fresh = replace(mean, **{name: getattr(mean, name) * factor})
+    assert_array_equal(varied.other_mortality, fresh.other_mortality)
+    assert_array_equal(varied.spawner_weights, fresh.spawner_weights)
+
+
 @pytest.mark.parametrize("name", MATRICES)
 def test_a_varied_schedule_keeps_nothing_stale(name):
     early = dict.fromkeys(("m_before_spawning", "f_before_spawning", "bycatch_f"), 0.3)
